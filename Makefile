@@ -1,0 +1,60 @@
+# Every target sets up its own virtual environment on first use.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+TYPING := build/typing/symeos
+
+.PHONY: demo test generate check-generated lint typecheck check bench robustness validate gallery clean
+
+$(VENV)/.run: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.run
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+$(VENV)/.bench: $(VENV)/.dev
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[bench]'
+	touch $@
+
+demo: $(VENV)/.run
+	$(BIN)/symeos critical-line CO2 CH4 --model peng_robinson --kij 0.1 --plot critical-line.png
+
+test: $(VENV)/.dev
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+generate: $(VENV)/.run
+	$(BIN)/python -m symeos.symbolic
+
+check-generated: $(VENV)/.run
+	$(BIN)/python -m symeos.symbolic --check
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy and editors need the folders in the shape in which they are installed.
+typecheck: $(VENV)/.dev
+	rm -rf $(TYPING) && mkdir -p $(TYPING)
+	ln -s "$(CURDIR)"/api/*.py $(foreach x,cli generated geology solvers symbolic,"$(CURDIR)/$(x)") $(TYPING)
+	$(BIN)/mypy -p symeos
+
+check: lint typecheck check-generated test
+
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+robustness: $(VENV)/.bench
+	$(BIN)/python -m benchmarks.robustness $(ARGS)
+
+validate: $(VENV)/.dev
+	@test -d "$(DATA)" || { echo "Usage: make validate DATA=<folder of measured tables>"; exit 2; }
+	$(BIN)/python -m benchmarks.validation "$(DATA)" $(ARGS)
+
+gallery: $(VENV)/.run
+	$(BIN)/python -m docs.gallery $(ARGS)
+
+clean:
+	rm -rf $(VENV) build *.egg-info

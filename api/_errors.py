@@ -1,0 +1,45 @@
+"""The exceptions and warnings of symeos."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SymeosError(Exception):
+    """Base of every error that symeos raises."""
+
+
+class InputError(SymeosError, ValueError):
+    """An argument, a parameter or a file cannot be used."""
+
+
+class DeclarationError(InputError):
+    """A model's declaration cannot be turned into code."""
+
+
+class NoSuchStateError(SymeosError):
+    """The model has no state that meets the conditions."""
+
+
+class ConvergenceError(SymeosError):
+    """A solver gave up. The state may still exist."""
+
+
+class SymeosWarning(UserWarning):
+    """Base of every warning that symeos gives."""
+
+
+class RangeWarning(SymeosWarning):
+    """A result lies outside the model's published range."""
+
+
+class FailedRowsWarning(SymeosWarning):
+    """Some rows of an array call have no result; their `status` says why."""
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that names the nearest known name, or lists them all."""
+    by_lower_case = {candidate.lower(): candidate for candidate in known}
+    nearest = get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.6)
+    if nearest:
+        return f"Did you mean {by_lower_case[nearest[0]]!r}?"
+    return f"Known: {', '.join(by_lower_case.values()) or 'none'}."

@@ -1,0 +1,1 @@
+"""Speed, robustness and accuracy, measured; run through the Makefile."""

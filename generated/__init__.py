@@ -1,0 +1,1 @@
+"""The shipped models as numba modules. `make generate` writes every other file in this folder."""

@@ -1,0 +1,1 @@
+"""Brines, gas hydrates and fluid inclusions."""

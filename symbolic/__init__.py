@@ -1,0 +1,55 @@
+"""The declaration language, and the generator that turns a declaration into a numba module.
+
+The stages are: declare (`_language`, `_model`), lower to a graph (`_lowering`, `_graph`),
+differentiate (`_differentiation`, `_kernels`), and emit (`_stages`, `_emission`, `_generator`).
+"""
+
+from symeos.symbolic._language import (
+    P,
+    Pair,
+    Pure,
+    R,
+    Scalar,
+    T,
+    Table,
+    Triple,
+    V,
+    by_species,
+    define,
+    i,
+    is_species,
+    j,
+    k,
+    l,
+    m,
+    n,
+    sum_over,
+)
+from symeos.symbolic._model import Model, Potential
+from symeos.symbolic._unknowns import Unknown, solve_for
+
+__all__ = [
+    "Model",
+    "P",
+    "Pair",
+    "Potential",
+    "Pure",
+    "R",
+    "Scalar",
+    "T",
+    "Table",
+    "Triple",
+    "Unknown",
+    "V",
+    "by_species",
+    "define",
+    "i",
+    "is_species",
+    "j",
+    "k",
+    "l",
+    "m",
+    "n",
+    "solve_for",
+    "sum_over",
+]

@@ -1,0 +1,90 @@
+"""Where tensors live in the flat arrays `p`, `work` and `out`, whose sizes vary at run time."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from symeos.symbolic._graph import COMPONENT
+
+Kinds = tuple[str, ...]
+
+
+def extent(kind: str) -> str:
+    """The variable of a kernel that holds the length of an axis."""
+    return "size" if kind == COMPONENT else f"{kind}_rows"
+
+
+def polynomial(blocks: Counter[Kinds]) -> str:
+    """The total length of so many tensors of each shape."""
+    terms = []
+    for kinds in sorted(blocks, key=lambda kinds: (len(kinds), kinds)):
+        count = [str(blocks[kinds])] if blocks[kinds] != 1 or not kinds else []
+        terms.append(" * ".join(count + [extent(kind) for kind in kinds]))
+    return " + ".join(terms) or "0"
+
+
+class Place(NamedTuple):
+    """A tensor in row-major order, from `offset` in `array`; `name` stands for the offset."""
+
+    array: str
+    name: str
+    offset: str
+    kinds: Kinds
+    stride: str = ""
+    """Set for a block of a larger matrix: the distance between values of the first axis."""
+
+
+class Memory:
+    """Hands out consecutive places in one array."""
+
+    def __init__(self, array: str) -> None:
+        self._array = array
+        self._blocks: Counter[Kinds] = Counter()
+
+    def allocate(self, name: str, kinds: Kinds) -> Place:
+        place = Place(self._array, name, self.length, kinds)
+        self.skip(kinds)
+        return place
+
+    def skip(self, kinds: Kinds, count: int = 1) -> None:
+        self._blocks[tuple(sorted(kinds))] += count
+
+    @property
+    def blocks(self) -> Counter[Kinds]:
+        return self._blocks.copy()
+
+    @property
+    def length(self) -> str:
+        return polynomial(+self._blocks)
+
+
+class NewtonMemory:
+    """One cell of bookkeeping, then the unknowns, the equations, the Jacobian and its inverse."""
+
+    def __init__(self, work: Memory, name: str, unknowns: list[Kinds]) -> None:
+        self._unknowns = unknowns
+        self.count = polynomial(Counter(unknowns))
+        self.start = work.allocate(name, ())
+        self._base = work.blocks
+        for kinds in [*unknowns, *self._rows(unknowns)]:
+            work.skip(kinds, 2)
+
+    def _rows(self, rows: list[Kinds]) -> list[Kinds]:
+        return [row + column for row in rows for column in self._unknowns]
+
+    def _place(self, label: str, before: list[Kinds], kinds: Kinds, stride: str = "") -> Place:
+        offset = polynomial(self._base + Counter(before))
+        return Place("work", f"{self.start.name}_{label}", offset, kinds, stride)
+
+    def vector(self, part: str, row: int) -> Place:
+        before = self._unknowns * (part == "equation") + self._unknowns[:row]
+        return self._place(f"{part}_{row}", before, self._unknowns[row])
+
+    def matrix(self, part: str, row: int, column: int) -> Place:
+        unknowns = self._unknowns
+        above = self._rows(unknowns * (part == "inverse") + unknowns[:row])
+        return self._place(
+            f"{part}_{row}_{column}",
+            2 * unknowns + above + unknowns[:column],
+            unknowns[row] + unknowns[column],
+            self.count if unknowns[row] else "",
+        )

@@ -1,0 +1,1 @@
+"""The shipped declarations, each the `model` of its module. `*_terms` modules are shared parts."""

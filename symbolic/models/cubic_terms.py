@@ -1,0 +1,55 @@
+"""The parts of a cubic equation: P = nRT/(V - B) - D/((V + d1 B)(V + d2 B))."""
+
+from collections.abc import Callable
+from typing import Any
+
+from sympy import Expr, Rational, cbrt, log, sqrt
+
+from symeos.symbolic import Pair, Pure, R, T, V, define, i, j, n, sum_over
+
+Law = Callable[[Any], Expr]
+"""A quantity of one component, given its index."""
+
+Tc, Pc, omega = Pure("Tc", unit="K"), Pure("Pc", unit="Pa"), Pure("omega")
+kij = Pair("kij", default=0)
+N = define("N", sum_over(i, n[i]))
+
+# The values that put a pure fluid's critical point exactly at Tc and Pc (Bakker 2012).
+_k = cbrt(2) - 1
+REDLICH_KWONG_OMEGAS = (1 / (9 * _k), _k / 3)
+_Q = cbrt(4 + sqrt(8)) + cbrt(4 - sqrt(8))
+_Ob = (_Q**2 - 2) / (2 * _Q**2 * (_Q + 2))
+PENG_ROBINSON_OMEGAS = (_Ob * (_Q + 4 + 2 / _Q) ** 2 / (2 * _Q + 4), _Ob)
+VAN_DER_WAALS_OMEGAS = (Rational(27, 64), Rational(1, 8))
+
+
+def pure_constants(omegas: tuple[Any, Any], alpha: Law) -> tuple[Law, Law]:
+    """The attraction a(i) and covolume b(i) of corresponding states."""
+    Omega_a, Omega_b = define("Omega_a", omegas[0]), define("Omega_b", omegas[1])
+
+    def a(c: Any) -> Expr:
+        return define("a", Omega_a * (R * Tc[c]) ** 2 / Pc[c] * alpha(c))
+
+    def b(c: Any) -> Expr:
+        return define("b", Omega_b * R * Tc[c] / Pc[c])
+
+    return a, b
+
+
+def soave_alpha(slope: Law) -> Law:
+    """The temperature law of Soave (1972)."""
+    return lambda c: (1 + define("m", slope(c)) * (1 - sqrt(T) / sqrt(Tc[c]))) ** 2
+
+
+def one_fluid(a: Law, b: Law) -> tuple[Expr, Expr]:
+    """The mixture's D and B by the van der Waals mixing rules."""
+    D = sum_over((i, j), n[i] * n[j] * sqrt(a(i)) * sqrt(a(j)) * (1 - kij[i, j]))
+    return define("D", D), define("B", sum_over(i, n[i] * b(i)))
+
+
+def cubic_residual(D: Expr, B: Expr, d1: Any, d2: Any) -> Expr:
+    """A - A_ideal in J."""
+    repulsion = -N * R * T * log(1 - B / V)
+    if d1 == d2:
+        return repulsion - D / (V + d1 * B)
+    return repulsion - D / ((d1 - d2) * B) * log(1 + (d1 - d2) * B / (V + d2 * B))
