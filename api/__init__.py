@@ -1,0 +1,37 @@
+"""Equations of state, declared in SymPy and compiled: properties, equilibria, phase diagrams.
+
+What this module exports is public. Modules whose names start with an underscore, and
+`symeos.solvers`, are private.
+"""
+
+from symeos._errors import (
+    ConvergenceError,
+    DeclarationError,
+    FailedRowsWarning,
+    InputError,
+    NoSuchStateError,
+    RangeWarning,
+    SymeosError,
+    SymeosWarning,
+)
+from symeos._fluid import Fluid
+from symeos._potential import Mixture
+from symeos._state import State
+from symeos._threads import set_threads
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ConvergenceError",
+    "DeclarationError",
+    "FailedRowsWarning",
+    "Fluid",
+    "InputError",
+    "Mixture",
+    "NoSuchStateError",
+    "RangeWarning",
+    "State",
+    "SymeosError",
+    "SymeosWarning",
+    "set_threads",
+]

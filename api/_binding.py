@@ -1,0 +1,84 @@
+"""Joins a generated module to parameter values, in the record that compiled code reads."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from symeos._errors import InputError, suggestion
+from symeos._parameters import Parameters
+from symeos._substances import canonical, same_substance
+from symeos.solvers.core import FLUID, KERNEL_ARGUMENTS, MOST_COMPONENTS
+from symeos.solvers.jit import compile_kernel, numba_type
+from symeos.solvers.kernel_entry import call_kernel
+
+
+@cache
+def kernel_address(kernel: Any) -> int:
+    return compile_kernel(kernel.py_func, tuple(map(numba_type, KERNEL_ARGUMENTS)))
+
+
+def checked_components(module: ModuleType, components: Any) -> tuple[str, ...]:
+    names = [components] if isinstance(components, str) else components
+    if not isinstance(names, Iterable) or isinstance(names, set | frozenset):
+        raise InputError(f"Components are a list of names, not {components!r}.")
+    names = list(names)
+    if not 0 < len(names) <= MOST_COMPONENTS or not all(isinstance(x, str) for x in names):
+        raise InputError(f"Components are a list of 1 to {MOST_COMPONENTS} names, not {names!r}.")
+    result = []
+    for name in names:
+        allowed = [x for x in module.COMPONENTS if same_substance(x, name)]
+        if module.COMPONENTS and not allowed:
+            raise InputError(
+                f"{module.NAME} covers only {', '.join(module.COMPONENTS)}, not {name!r}. "
+                + suggestion(name, module.COMPONENTS).partition("Known")[0]
+            )
+        result.append(allowed[0] if allowed else canonical(str(name)))
+    return tuple(result)
+
+
+class Binding:
+    """`address` is what the solvers take as `fluid`. It is valid while this object lives."""
+
+    def __init__(
+        self, module: ModuleType, components: Sequence[str], given: Mapping[str, Any]
+    ) -> None:
+        self.module, self.components = module, tuple(components)
+        self.parameters = Parameters(module, components, given)
+        self.size = size = len(components)
+        self._shape = np.array(self.parameters.shape, np.int64)
+        p_length, work_length, _ = module.lengths(self.parameters.shape)
+        self._p = np.zeros(p_length + 1)
+        self._p[: len(self.parameters.flat)] = self.parameters.flat
+        self.T_range = self._common_range(module.T_RANGE)
+        self.P_range = self._common_range(module.P_RANGE)
+        self.T_floor = float(max(self._applying(module.T_FLOOR), default=0.0))
+
+        out = np.ones(1 + size)
+        work = np.empty(work_length + 1)
+        call_kernel(kernel_address(module.constants), self._shape, self._p, work, out)
+        self.R, self.particles = float(out[0]), out[1:]
+        self._storage = np.zeros(1, FLUID)
+        self.record = record = self._storage[0]
+        self.address = self._storage.ctypes.data
+        record["shape"], record["p"] = self._shape.ctypes.data, self._p.ctypes.data
+        record["size"], record["work_length"] = size, work_length
+        record["R"], record["T_floor"] = self.R, self.T_floor
+        record["particles"][:size] = self.particles
+
+    def require(self, kernels: Iterable[str]) -> None:
+        """Compile or load these kernels. Compiled code must not call any other."""
+        for name in kernels:
+            if not self.record[name]:
+                self.record[name] = kernel_address(getattr(self.module, name))
+
+    def _applying(self, limits: Any) -> list[Any]:
+        if not isinstance(limits, Mapping):
+            return [] if limits is None else [limits]
+        return [y for x, y in limits.items() if any(same_substance(x, c) for c in self.components)]
+
+    def _common_range(self, ranges: Any) -> tuple[float, float] | None:
+        lows_and_highs = list(zip(*self._applying(ranges), strict=True))
+        return (max(lows_and_highs[0]), min(lows_and_highs[1])) if lows_and_highs else None

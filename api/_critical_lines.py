@@ -1,0 +1,102 @@
+"""The critical lines of a binary that start at its pure components."""
+
+import numpy as np
+
+from symeos._curves import CriticalLine
+from symeos._engine import Engine, number
+from symeos._errors import ConvergenceError, InputError, NoSuchStateError
+from symeos._parameters import Array
+from symeos._tracing import Equations, Limits, Path
+from symeos.solvers.criticality import QUARTIC, critical_system
+from symeos.solvers.variables import DENSITIES
+
+DILUTE = 1e-9
+"""The mole fraction at which a curve leaves a pure component."""
+
+
+def require_size(engine: Engine, size: int, what: str) -> None:
+    if engine.size != size:
+        raise InputError(f"{what} needs {size} components, and this fluid has {engine.size}.")
+
+
+def window(engine: Engine, T_min: float | None, P_max: float | None, negative: bool) -> Limits:
+    """By default from 0.3 of the lowest critical temperature, to 100 times the highest Pc."""
+    Tc, Pc = engine.landmarks["Tc"], engine.landmarks["Pc"]
+    coldest = 0.3 * Tc.min() if T_min is None else number(T_min, "T_min")
+    highest = 100 * Pc.max() if P_max is None else number(P_max, "P_max")
+    lowest = -max(highest, 100 * Pc.max()) if negative else 1e-25 * Pc.min()
+    return Limits(max(coldest, engine.T_floor * (1 + 1e-6)), 5 * Tc.max(), lowest, highest)
+
+
+def critical_equations(engine: Engine, z: Array | None = None, spinodal: bool = False) -> Equations:
+    """Without `z`, the critical line of a binary; with it, its critical point or its spinodal."""
+    engine.prepare(["critical"])
+    scale = 0.5 * engine.landmarks["Pc"].min()
+    guess = np.sqrt(z[z > 0] if z is not None else np.full(engine.size, 1 / engine.size))
+    return Equations(
+        engine,
+        critical_system,
+        2 if spinodal else 3,
+        1,
+        z=z,
+        data=[scale, 0.0, *guess],
+        fixed_composition=z is not None,
+        pressure_scale=scale,
+    )
+
+
+def pure_critical_cells(engine: Engine, component: int) -> Array:
+    marks = {name: values[component] for name, values in engine.landmarks.items()}
+    v = marks["covolume"] / marks["packing_c"]
+    return np.array([marks["Tc"], marks["Pc"], v, *np.eye(engine.size)[component]])
+
+
+def path_from_pure(equations: Equations, component: int, limits: Limits) -> Path:
+    T, P, v, *z = pure_critical_cells(equations.engine, component)
+    direction = equations.unit(DENSITIES + 1 - component) - equations.unit(DENSITIES + component)
+    name = equations.engine.components[component]
+    # A strong solute moves the critical point even at great dilution.
+    for fraction in (DILUTE, 1e-3 * DILUTE, 1e-7 * DILUTE):
+        path = equations.trace(
+            equations.point(T, P, np.maximum(z, fraction) / v), direction, limits, spacing=0.6
+        )
+        if len(path):
+            return Path(equations, path.points, path.tangents, "pure component", path.end)
+    raise ConvergenceError(f"The critical line could not leave pure {name}.")
+
+
+def paths_from_pure_ends(engine: Engine, limits: Limits) -> list[Path]:
+    """From the less volatile component, and from the other if that line does not reach it."""
+    equations, marks = critical_equations(engine), engine.landmarks
+    paths: list[Path] = []
+    reached = set()
+    for component in np.argsort(-marks["Tc"]).tolist():
+        inside = marks["Tc"][component] > limits.T_min and marks["Pc"][component] < limits.P_max
+        if marks["found"][component] and inside and component not in reached:
+            paths.append(path_from_pure(equations, component, limits))
+            if paths[-1].end == "pure component":
+                reached.add(int(paths[-1].points[-1, DENSITIES:].argmax()))
+    return paths
+
+
+def quartic(path: Path) -> Array:
+    return path.equations.data_at(path.points)[:, QUARTIC]
+
+
+def critical_line(path: Path) -> CriticalLine:
+    """The path, with the exact pure critical points in place of its dilute ends."""
+    engine, cells = path.equations.engine, path.equations.cells(path.points)
+    stable = (quartic(path) > 0) & (path.P > 0)
+    for row, reason in ((0, path.start), (-1, path.end)):
+        if reason == "pure component":
+            cells[row] = pure_critical_cells(engine, int(cells[row, 3:].argmax()))
+            stable[row] = True
+    return CriticalLine(engine, cells, (path.start, path.end), stable)
+
+
+def critical_lines(engine: Engine, T_min: float | None, P_max: float | None) -> list[CriticalLine]:
+    require_size(engine, 2, "A critical line")
+    paths = paths_from_pure_ends(engine, window(engine, T_min, P_max, negative=True))
+    if not paths:
+        raise NoSuchStateError("Neither component has a critical point within the limits.")
+    return [critical_line(path) for path in paths]

@@ -1,0 +1,108 @@
+"""Curves as users get them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from symeos._engine import Engine
+from symeos._parameters import Array
+from symeos._results import Tabular, frozen, phase_columns
+from symeos._state import State
+
+
+class Curve(Tabular):
+    """Points in order along a line. `ends` says why it stops, at its start and at its end."""
+
+    __slots__ = ("_cells", "_ends", "_engine")
+    _suffixes: Sequence[str] = ("",)
+
+    def __init__(self, engine: Engine, cells: Sequence[Array], ends: tuple[str, str]) -> None:
+        self._engine, self._cells, self._ends = engine, cells, ends
+
+    def __len__(self) -> int:
+        return len(self._cells[0])
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self._ends
+
+    @property
+    def phases(self) -> tuple[State, ...]:
+        """Each phase along the curve, as an array of states."""
+        codes = np.zeros(len(self), np.int64)
+        return tuple(State(self._engine, cells, codes) for cells in self._cells)
+
+    @property
+    def T(self) -> Array:
+        return frozen(self._cells[0][:, 0])
+
+    @property
+    def P(self) -> Array:
+        return frozen(self._cells[0][:, 1])
+
+    @property
+    def v(self) -> Array:
+        """Molar volume of the first phase."""
+        return frozen(self._cells[0][:, 2])
+
+    @property
+    def z(self) -> Array:
+        """Mole fractions of the first phase."""
+        return frozen(self._cells[0][:, 3:])
+
+    def table(self) -> dict[str, Any]:
+        columns = {"T_K": self.T, "P_bar": self.P / 1e5}
+        for phase, suffix in zip(self.phases, self._suffixes, strict=False):
+            columns |= phase_columns(self._engine.components, phase.v, phase.z, suffix)
+        return columns
+
+    def _title(self) -> str:
+        name = f"{type(self).__name__} of {'-'.join(self._engine.components)}"
+        return f"{name}: {len(self)} points, from {self.ends[0]} to {self.ends[1]}"
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw on `ax`, or on a new figure. Returns the matplotlib axes."""
+        from symeos._plots import plot_curves
+
+        return plot_curves([self], ax)
+
+
+class CriticalLine(Curve):
+    """Critical points of a binary."""
+
+    __slots__ = ("_stable",)
+
+    def __init__(self, engine: Engine, cells: Array, ends: tuple[str, str], stable: Any) -> None:
+        super().__init__(engine, [cells], ends)
+        self._stable = stable
+
+    @property
+    def stable(self) -> Any:
+        """Locally stable: the fourth derivative and the pressure are both positive."""
+        return frozen(self._stable)
+
+    def table(self) -> dict[str, Any]:
+        return super().table() | {"stable": self.stable}
+
+
+class Curves(Tabular, tuple[Any, ...]):
+    """Several curves of one kind, which plot and convert to a table together."""
+
+    __slots__ = ()
+
+    def table(self) -> dict[str, Any]:
+        tables = [curve.table() for curve in self]
+        columns = {"line": np.repeat(np.arange(1, len(self) + 1), [len(curve) for curve in self])}
+        for name in tables[0] if tables else ("T_K", "P_bar"):
+            columns[name] = np.concatenate([table[name] for table in tables] or [[]])
+        return columns
+
+    def _title(self) -> str:
+        return "\n".join(curve._title() for curve in self) or "No curves"
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw on `ax`, or on a new figure. Returns the matplotlib axes."""
+        from symeos._plots import plot_curves
+
+        return plot_curves(self, ax)

@@ -1,0 +1,264 @@
+"""Runs the solvers' jobs for one fluid: broadcasting, errors, and warnings."""
+
+from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import cache, cached_property
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from symeos._binding import Binding
+from symeos._errors import InputError, RangeWarning, suggestion
+from symeos._models import portable
+from symeos._parameters import Array
+from symeos._status import error_for, warn, warn_of_failures
+from symeos._substances import same_substance, substances
+from symeos._threads import in_pieces
+from symeos.solvers import status
+from symeos.solvers.core import LANDMARKS
+from symeos.solvers.jit import address_of, fast_call
+from symeos.solvers.jobs import PHASE_HEADER, run_one, run_rows
+from symeos.solvers.landmarks import landmark_job
+from symeos.solvers.states import covolume_job
+
+_BASIC_KERNELS = ("thermal", "thermal_slopes", "mixing", "pressure", "gradient", "hessian")
+_NUMBERS = (float, int, np.float64)
+_UNITS = {"T": "K", "P": "Pa", "v": "m3/mol"}
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """A compiled job, what to call it and its two inputs, and any kernel beyond the basic ones."""
+
+    function: Any
+    title: str
+    inputs: str = ""
+    kernels: tuple[str, ...] = ()
+
+
+_COVOLUME = Job(covolume_job, "covolume", "T")
+
+
+@cache
+def _run_one() -> Callable[..., int]:
+    return fast_call(run_one)
+
+
+class Engine(Binding):
+    """A bound equation of state. `run` returns the result cells, and codes for an array call."""
+
+    def __init__(
+        self, module: ModuleType, components: Sequence[str], given: Mapping[str, Any]
+    ) -> None:
+        super().__init__(module, components, given)
+        self.given = deepcopy(dict(given))
+        self.molar_mass = _molar_masses(self.components, given.get("molar_mass"))
+        self.phase_length = PHASE_HEADER + self.size
+        self.has_range = bool(self.T_range or self.P_range)
+        self._jobs: dict[Job, int] = {}
+        self._run_one = _run_one()
+
+    def __reduce__(self) -> Any:
+        return _rebuilt, (*portable(self.module), self.components, self.given)
+
+    def changed(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """The keywords of this fluid with `parameters` on top; a mapping changes only its cells."""
+        merged = self.given | dict(parameters)
+        for name, value in parameters.items():
+            if isinstance(value, Mapping) and name in self.given and name in self.parameters.values:
+                merged[name] = self.parameters.updated(name, value)
+        return merged
+
+    @cached_property
+    def landmarks(self) -> dict[str, Array]:
+        """Per component: the `LANDMARKS`, "covolume", and "found" (1 for a true critical point)."""
+        self.require(_BASIC_KERNELS)
+        names = (*LANDMARKS, "covolume", "found")
+        cells = np.zeros((self.size, max(self.size, len(names))))
+        for component, row in enumerate(cells):
+            row[component] = 1.0
+            self._run_one(self.address, address_of(landmark_job), 0.0, 0.0, 0, row)
+        values = dict(zip(names, cells.T, strict=False))
+        if not (values["covolume"] > 0).all():
+            raise InputError(
+                f"{self.module.NAME} has no positive covolume with these parameters: "
+                f"{values['covolume'].tolist()} m3/mol."
+            )
+        for name in LANDMARKS:
+            self.record[name][: self.size] = values[name]
+        known = np.isfinite(self.molar_mass).all()
+        self.record["weight"][: self.size] = self.molar_mass if known else values["covolume"]
+        return values
+
+    def prepare(self, kernels: Sequence[str] = ()) -> None:
+        """Make `address` ready for solvers that use the basic kernels and these."""
+        self.landmarks  # noqa: B018
+        self.require(kernels)
+
+    def _address_of(self, job: Job) -> int:
+        self.prepare(job.kernels)
+        self._jobs[job] = address_of(job.function)
+        return self._jobs[job]
+
+    def run(
+        self, job: Job, a: Any, b: Any, z: Any, option: int, width: int, quiet: bool = False
+    ) -> tuple[Array, Any]:
+        """`width` is at least `size`. `quiet` returns a scalar's code too, and never warns."""
+        address = self._jobs.get(job) or self._address_of(job)
+        cells = np.empty(width)
+        try:
+            single = type(a) in _NUMBERS and type(b) in _NUMBERS and type(z[-1]) in _NUMBERS
+            if single := single and len(z) == self.size and type(z) is not dict:
+                cells[: self.size] = z
+        except (TypeError, ValueError, LookupError):
+            single = False
+        if not single:
+            a, b = (numbers(x, name) for x, name in zip((a, b), job.inputs + "  ", strict=False))
+            z = self.fractions(z)
+            if a.ndim or b.ndim or z.ndim > 1:
+                return self._run_rows(job, a, b, z, option, width, quiet)
+            a, b, cells[: self.size] = float(a), float(b), z
+        code = self._run_one(self.address, address, a, b, option, cells)
+        if quiet:
+            return cells, code
+        if code:
+            raise self._error(job, code, a, b, z)
+        return cells, None
+
+    def _run_rows(
+        self, job: Job, a: Array, b: Array, z: Array, option: int, width: int, quiet: bool
+    ) -> tuple[Array, Any]:
+        try:
+            shape = np.broadcast_shapes(a.shape, b.shape, z.shape[:-1])
+        except ValueError:
+            shapes = [f"{name} {x.shape}" for name, x in zip(job.inputs, (a, b), strict=False)]
+            raise InputError(f"{', '.join(shapes)} and z {z.shape} do not broadcast.") from None
+        rows = int(np.prod(shape))
+        a, b, z = _as_rows(a, shape, ()), _as_rows(b, shape, ()), _as_rows(z, shape, (self.size,))
+        cells, codes = np.empty((rows, width)), np.empty(rows, np.int64)
+        run, address = fast_call(run_rows), self._jobs[job]
+
+        def run_piece(piece: slice) -> None:
+            inputs = [x if len(x) == 1 else x[piece] for x in (a, b, z)]
+            run(self.address, address, *inputs, option, cells[piece], codes[piece])  # type: ignore
+
+        in_pieces(rows, run_piece)
+        if not quiet:
+            warn_of_failures(codes, job.title)
+        return cells.reshape(*shape, width), codes.reshape(shape)
+
+    def fractions(self, z: Any, name: str = "z") -> Array:
+        """An array with one value per component on its last axis, also from a mapping by name."""
+        if z is None and self.size == 1:
+            return np.ones(1)
+        if isinstance(z, Mapping):
+            columns: list[Any] = [0.0] * self.size
+            for key, value in z.items():
+                columns[self.position(key)] = numbers(value, name)
+            return np.stack(np.broadcast_arrays(*columns), axis=-1)
+        values = None if z is None else numbers(z, name)
+        if values is not None and values.ndim == 0 and self.size == 1:
+            return values[None]
+        if values is None or values.shape[-1:] != (self.size,):
+            raise InputError(
+                f"{name} needs one value for each of {', '.join(self.components)} along its last "
+                f"axis, not {z!r}."
+            )
+        return values
+
+    def composition(self, z: Any) -> Array:
+        """One checked set of mole fractions."""
+        values = self.fractions(z)
+        if values.ndim > 1:
+            raise InputError(f"This takes one composition, not an array of shape {values.shape}.")
+        self.covolume(300.0, values)
+        return values / values.sum()
+
+    def position(self, name: str) -> int:
+        for position, component in enumerate(self.components):
+            if same_substance(component, str(name)):
+                return position
+        raise InputError(f"{name!r} is not a component. {suggestion(str(name), self.components)}")
+
+    def covolume(self, T: Any, z: Any) -> Any:
+        return self.run(_COVOLUME, T, 0.0, z, 0, self.size)[0][..., 0]
+
+    def _error(self, job: Job, code: int, a: float, b: float, z: Any) -> Exception:
+        inputs = zip(job.inputs if job is not _COVOLUME else "", (a, b), strict=False)
+        conditions = [f"{name} = {value:.8g} {_UNITS[name]}" for name, value in inputs]
+        if self.size > 1 or code in (status.BAD_SUM, status.BAD_FRACTION):
+            conditions.append(f"z = {np.asarray(z, float).tolist()}")
+        title = job.title if job is not _COVOLUME else "fluid"
+        context = f"No {title} of {'-'.join(self.components)} at {', '.join(conditions)}"
+        detail = ""
+        if code == status.INSIDE_COVOLUME:
+            T = a if job.inputs[0] == "T" else float(self.landmarks["Tc"].max())
+            detail = f", {self.covolume(T, z):.6g} m3/mol"
+        elif code == status.BELOW_FLOOR:
+            detail = f", {self.T_floor:g} K"
+        elif code == status.BAD_SUM:
+            detail = f", not {np.sum(z):.8g}"
+        return error_for(code, context.removesuffix(" at "), detail)
+
+    def check_range(self, T: Any, P: Any) -> None:
+        """Warn once if any of these states is outside the model's published range."""
+        outside = [
+            f"{limits[0] / unit:g} to {limits[1] / unit:g} {name}"
+            for values, limits, unit, name in (
+                (T, self.T_range, 1, "K"),
+                (P, self.P_range, 1e5, "bar"),
+            )
+            if limits
+            and np.any((values < limits[0] * 0.9999999) | (values > limits[1] * 1.0000001))
+        ]
+        if outside:
+            message = f"Outside the published range of {self.module.NAME}: {' and '.join(outside)}."
+            warn(RangeWarning(message))
+
+
+def _rebuilt(load: Any, model: str, components: Sequence[str], given: dict[str, Any]) -> Engine:
+    return Engine(load(model), components, given)
+
+
+def numbers(value: Any, name: str) -> Array:
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind not in "fiuO" or value is None:
+            raise TypeError
+        return array.astype(float, copy=False)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number or an array of them, not {value!r}.") from None
+
+
+def number(value: Any, name: str) -> float:
+    """One positive, finite number."""
+    array = numbers(value, name)
+    if array.ndim or not 0 < array < np.inf:
+        hint = " Is it in Celsius? Add 273.15." if name[0] == "T" and not array.ndim else ""
+        raise InputError(f"{name} must be one finite number above 0, not {value!r}.{hint}")
+    return float(array)
+
+
+def _as_rows(array: Array, shape: tuple[int, ...], tail: tuple[int, ...]) -> Array:
+    if array.size != np.prod(tail, dtype=int):
+        array = np.broadcast_to(array, shape + tail)
+    return np.ascontiguousarray(array).reshape(-1, *tail)
+
+
+def _molar_masses(components: Sequence[str], given: Any) -> Array:
+    masses = np.array([substances().get(c, {}).get("molar_mass", np.nan) for c in components])
+    if given is None:
+        return masses
+    if isinstance(given, Mapping):
+        named = [
+            next((y for x, y in given.items() if same_substance(x, c)), None) for c in components
+        ]
+        given = [
+            mass if value is None else value for mass, value in zip(masses, named, strict=True)
+        ]
+    values = numbers(given, "molar_mass")
+    if values.shape not in ((), masses.shape) or not (values > 0).all():
+        raise InputError(f"molar_mass takes one positive number per component, not {given!r}.")
+    return values + np.zeros_like(masses)

@@ -1,0 +1,249 @@
+"""`Fluid`: a model with its components and parameters, and all that can be asked of it."""
+
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from symeos import _critical_lines
+from symeos._binding import checked_components
+from symeos._curves import Curves
+from symeos._derivatives import checked_derivative
+from symeos._engine import Engine, Job, number
+from symeos._equilibria import Coexistence, Flash, Homogenization, Isochore, is_stable
+from symeos._errors import InputError, suggestion
+from symeos._models import module_of
+from symeos._parameters import Array, settable_in
+from symeos._potential import amount_orders, check_keywords
+from symeos._state import IDEAL_PARAMETERS, CriticalPoint, State
+from symeos.solvers import (
+    bubble_dew,
+    critical_points,
+    flash,
+    homogenization,
+    saturation,
+    states,
+    volumes,
+)
+
+_STATE_TP = Job(states.state_TP_job, "state", "TP")
+_STATE_TV = Job(states.state_Tv_job, "state", "Tv")
+_STATE_PV = Job(states.state_Pv_job, "state", "Pv")
+_ROOTS = Job(states.roots_job, "volume", "TP")
+_CRITICAL = Job(critical_points.critical_job, "critical point", "", ("critical",))
+_FLASH_TP = Job(flash.flash_TP_job, "flash", "TP")
+_FLASH_TV = Job(flash.flash_Tv_job, "flash", "Tv")
+_HOMOGENIZATION = Job(homogenization.homogenization_job, "homogenization", "v")
+_SATURATION = tuple(Job(saturation.saturation_job, "saturation", given) for given in "TP")
+_BUBBLE = tuple(Job(bubble_dew.boundary_job, "bubble point", given) for given in "TP")
+_DEW = tuple(Job(bubble_dew.boundary_job, "dew point", given) for given in "TP")
+_BRANCHES = {"stable": volumes.STABLE, "liquid": volumes.LIQUID, "vapor": volumes.VAPOR}
+_BRANCHES["vapour"] = volumes.VAPOR
+
+
+class Fluid:
+    """A model for given components.
+
+    `model` is a shipped model's name, a generated module, or a `symeos.symbolic.Model`. Keywords
+    set parameters by their declared names, as one number, an array, or a mapping by component.
+    The rest come from the model's published set and the substance table.
+
+    All is SI. Arguments broadcast, and `z`, the mole fractions, runs along its last axis; it may
+    be a mapping by name, or left out for one component.
+    """
+
+    __slots__ = ("_engine",)
+
+    def __init__(self, model: Any, components: Sequence[str] | str, **parameters: Any) -> None:
+        module = module_of(model)
+        check_keywords(
+            module.NAME, parameters, [*settable_in(module), "molar_mass"], IDEAL_PARAMETERS
+        )
+        self._engine = Engine(module, checked_components(module, components), parameters)
+
+    @property
+    def model(self) -> str:
+        """The model's name."""
+        return self._engine.module.NAME
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        return self._engine.components
+
+    @property
+    def parameters(self) -> Mapping[str, Array]:
+        """The value in use of every declared parameter."""
+        values = self._engine.parameters.values
+        return MappingProxyType({name: values[name] for name in settable_in(self._engine.module)})
+
+    def with_parameters(self, **parameters: Any) -> "Fluid":
+        """The same fluid with these parameters changed. Nothing is compiled again."""
+        engine = self._engine
+        return Fluid(engine.module, engine.components, **engine.changed(parameters))
+
+    def __repr__(self) -> str:
+        given = "".join(
+            f", {name}={value.tolist() if isinstance(value, np.ndarray) else value!r}"
+            for name, value in self._engine.given.items()
+        )
+        return f"Fluid({self.model!r}, {list(self.components)!r}{given})"
+
+    def _solve(self, kind: Any, job: Job, a: Any, b: Any, z: Any, option: int, width: int) -> Any:
+        engine = self._engine
+        cells, codes = engine.run(job, a, b, z, option, width)
+        if engine.has_range:
+            engine.check_range(cells[..., 0], cells[..., 1])
+        return kind(engine, cells, codes)
+
+    def _traced(self, result: Any) -> Any:
+        if self._engine.has_range:
+            curves = result if isinstance(result, Curves) else [result]
+            T, P = (np.concatenate([getattr(c, x) for c in curves] or [[]]) for x in "TP")
+            self._engine.check_range(T, P)
+        return result
+
+    def state(
+        self, *, T: Any = None, P: Any = None, v: Any = None, z: Any = None, phase: str = "stable"
+    ) -> State:
+        """One homogeneous phase from two of T, P and v. Whether it would unmix is for `flash`.
+
+        At given T and P, `phase` chooses where there are two roots: "stable" has the least Gibbs
+        energy; "liquid" and "vapor" may be metastable, and a liquid may be under tension.
+        """
+        width = 3 + 2 * self._engine.size
+        if (T is None) + (P is None) + (v is None) != 1:
+            raise InputError("A state takes exactly two of T, P and v.")
+        if phase not in _BRANCHES:
+            raise InputError(f"There is no phase {phase!r}. {suggestion(str(phase), _BRANCHES)}")
+        if v is None:
+            return self._solve(State, _STATE_TP, T, P, z, _BRANCHES[phase], width)
+        if P is None:
+            return self._solve(State, _STATE_TV, T, v, z, 0, width)
+        return self._solve(State, _STATE_PV, P, v, z, 0, width)
+
+    def volumes(self, *, T: float, P: float, z: Any = None) -> Array:
+        """Every molar volume at which the pressure is P, smallest first; unstable ones too."""
+        engine, width = self._engine, max(volumes.MOST_ROOTS, self._engine.size)
+        densities, codes = engine.run(_ROOTS, number(T, "T"), P, engine.composition(z), 0, width)
+        if codes is not None:
+            raise InputError("volumes takes one pressure, not an array.")
+        return np.sort(1.0 / densities[np.isfinite(densities)])
+
+    def derivative(
+        self,
+        T: Any,
+        V: Any,
+        n: Any,
+        dT: int = 0,
+        dV: int = 0,
+        dn: Sequence[int] = (),
+        dp: Mapping[str, int] | None = None,
+    ) -> Any:
+        """A mixed derivative, of any order, of the residual Helmholtz energy in J.
+
+        `dn` has one order per component. `dp` gives orders in parameters: "kij" moves every cell
+        that one number would set, "kij[CO2,CH4]" or "Tc[0]" only those.
+        """
+        orders = {"T": dT, "V": dV, **amount_orders(dn, self._engine.size), **(dp or {})}
+        return checked_derivative(self._engine, T, V, n, orders)
+
+    def critical_point(self, z: Any = None) -> CriticalPoint:
+        """The hottest critical point that is locally stable and has a positive pressure."""
+        option, width = critical_points.HOTTEST_STABLE, self._engine.phase_length + 1
+        return self._solve(CriticalPoint, _CRITICAL, 0.0, 0.0, z, option, width)
+
+    def critical_points(self, z: Any = None, *, unstable: bool = False) -> list[CriticalPoint]:
+        """The stable critical points of a composition, hottest first; with `unstable`, all."""
+        engine, length = self._engine, self._engine.phase_length + 1
+        width = critical_points.MOST_CRITICAL_POINTS * length
+        cells, _ = engine.run(_CRITICAL, 0, 0, engine.composition(z), critical_points.EVERY, width)
+        rows = [
+            row for row in cells.reshape(-1, length) if row[-1] == 1 or (unstable and row[0] > 0)
+        ]
+        engine.check_range(*np.reshape(rows, (-1, length)).T[:2])
+        return [CriticalPoint(engine, row, None) for row in sorted(rows, key=lambda row: -row[0])]
+
+    def critical_lines(self, *, T_min: float | None = None, P_max: float | None = None) -> Curves:
+        """The critical lines of a binary from each pure end, with their unstable parts.
+
+        `phase_diagram` has the globally stable lines, and those that touch no pure end.
+        """
+        return self._traced(Curves(_critical_lines.critical_lines(self._engine, T_min, P_max)))
+
+    def _coexistence(self, jobs: Any, T: Any, P: Any, z: Any, option: int) -> Coexistence:
+        if (T is None) == (P is None):
+            raise InputError(f"A {jobs[0].title} takes either T or P.")
+        width = 2 * self._engine.phase_length
+        if P is None:
+            return self._solve(Coexistence, jobs[0], T, 0.0, z, option, width)
+        return self._solve(Coexistence, jobs[1], P, 0.0, z, option | saturation.AT_PRESSURE, width)
+
+    def saturation(self, *, T: Any = None, P: Any = None, z: Any = None) -> Coexistence:
+        """Liquid and vapour of one component. In a mixture, `z` picks the component."""
+        if z is None and self._engine.size > 1:
+            raise InputError(
+                "Saturation is for one component. Pick one with z, or ask for a bubble or dew point."
+            )
+        return self._coexistence(_SATURATION, T, P, z, 0)
+
+    def bubble_point(
+        self,
+        *,
+        T: Any = None,
+        P: Any = None,
+        z: Any = None,
+        retrograde: bool = False,
+        metastable: bool = False,
+    ) -> Coexistence:
+        """Where the liquid `z` forms its first bubble, at given T or P.
+
+        Where there are two such points, the default is the one at which lowering P, or raising T,
+        makes vapour; `retrograde` gives the other. The point is tested for global stability,
+        unless `metastable` allows one at which another phase would already have appeared.
+        """
+        option = retrograde * bubble_dew.RETROGRADE + metastable * bubble_dew.METASTABLE
+        return self._coexistence(_BUBBLE, T, P, z, option)
+
+    def dew_point(
+        self,
+        *,
+        T: Any = None,
+        P: Any = None,
+        z: Any = None,
+        retrograde: bool = False,
+        metastable: bool = False,
+    ) -> Coexistence:
+        """Where the vapour `z` forms its first drop; the options are those of `bubble_point`."""
+        option = retrograde * bubble_dew.RETROGRADE + metastable * bubble_dew.METASTABLE
+        return self._coexistence(_DEW, T, P, z, option | bubble_dew.DEW)
+
+    def flash(self, *, T: Any, P: Any = None, v: Any = None, z: Any = None) -> Flash:
+        """The stable phases at given T and either P or the molar volume of the whole."""
+        if (P is None) == (v is None):
+            raise InputError("A flash takes T and either P or v.")
+        job, given = (_FLASH_TP, P) if v is None else (_FLASH_TV, v)
+        return self._solve(Flash, job, T, given, z, 0, self._flash_width)
+
+    @property
+    def _flash_width(self) -> int:
+        return flash.MOST_PHASES * (self._engine.phase_length + 1)
+
+    def is_stable(self, state: State) -> Any:
+        """Whether a homogeneous state passes the tangent-plane test."""
+        return is_stable(self._engine, state)
+
+    def homogenization(self, v: Any, z: Any = None) -> Homogenization:
+        """The T, P and mode at which a closed volume becomes one phase on warming."""
+        width = 2 * self._engine.phase_length + 1
+        return self._solve(Homogenization, _HOMOGENIZATION, v, 0.0, z, 0, width)
+
+    def isochore(self, v: Any, z: Any = None, T: Any = None) -> Isochore:
+        """Flashes of a closed volume at the temperatures `T`, through every phase field.
+
+        By default T runs from 0.7 to 1.5 times the homogenisation temperature, and includes it.
+        """
+        if T is None:
+            T = self.homogenization(number(v, "v"), z).T * np.linspace(0.7, 1.5, 81)
+            T = T[self._engine.T_floor < T]
+        return self._solve(Isochore, _FLASH_TV, np.atleast_1d(T), v, z, 0, self._flash_width)

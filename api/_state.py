@@ -1,0 +1,277 @@
+"""One homogeneous phase, and every property that follows from the Helmholtz energy."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from symeos._engine import Job
+from symeos._errors import InputError
+from symeos._parameters import Array
+from symeos._potential import Mixture, PotentialTerms
+from symeos._results import Solved, frozen, phase_columns
+from symeos._substances import substances
+from symeos.solvers.jobs import PHASE_HEADER
+from symeos.solvers.states import derivatives_job
+
+_DERIVATIVES = Job(derivatives_job, "state", "Tv")
+IDEAL_PARAMETERS = tuple(
+    f"ideal_{name}" for name in ("constant", "enthalpy", "logarithm", "power", "vibration")
+)
+
+
+class _Residual(NamedTuple):
+    """psi = A_res/(RTV) and its derivatives in T and the densities."""
+
+    psi: Array
+    psi_T: Array
+    psi_TT: Array
+    psi_i: Array
+    psi_iT: Array
+    response: Array
+
+
+def _quantity(function: Any) -> Any:
+    """A read-only property that takes the log of a zero fraction, say, without a warning."""
+
+    def getter(self: Any) -> Any:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return frozen(function(self))
+
+    return property(getter, doc=function.__doc__)
+
+
+def _per_component(value: Any) -> Array:
+    return np.asarray(value)[..., None]
+
+
+class State(Solved):
+    """A homogeneous fluid, or an array of them. All is molar and SI; components are the last axis.
+
+    Residual properties are relative to the ideal gas at the same T and v.
+    """
+
+    __slots__ = ()
+
+    @property
+    def v(self) -> Any:
+        """Molar volume, m3/mol."""
+        return self._column(2)
+
+    @property
+    def z(self) -> Array:
+        """Mole fractions."""
+        return self._columns(PHASE_HEADER, self._engine.phase_length)
+
+    @property
+    def ln_phi(self) -> Array:
+        """Logarithms of the fugacity coefficients; NaN where P is not positive."""
+        start = self._engine.phase_length
+        if self._cells.shape[-1] > start:
+            return self._columns(start, start + self._engine.size)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return frozen(self._residual.psi_i - _per_component(np.log(self.Z)))
+
+    @property
+    def _RT(self) -> Any:
+        return self._engine.R * self.T
+
+    @property
+    def _residual(self) -> _Residual:
+        return self._remembered("residual", self._compute_residual)
+
+    def _compute_residual(self) -> _Residual:
+        size = self._engine.size
+        cells, _ = self._engine.run(_DERIVATIVES, self.T, self.v, self.z, 0, 3 + 3 * size, True)
+        vectors = [cells[..., 3 + k * size : 3 + (k + 1) * size] for k in range(3)]
+        return _Residual(cells[..., 0], cells[..., 1], cells[..., 2], *vectors)
+
+    @property
+    def _ideal(self) -> PotentialTerms:
+        """The unmixed ideal gases at 1 mol/m3, with the model's own gas constant."""
+        return self._remembered("ideal", self._compute_ideal)
+
+    def _compute_ideal(self) -> PotentialTerms:
+        engine = self._engine
+        given = {name: engine.given[name] for name in IDEAL_PARAMETERS if name in engine.given}
+        lacking = [c for c in engine.components if "ideal_logarithm" not in substances().get(c, ())]
+        if lacking and "ideal_logarithm" not in given:
+            raise InputError(
+                f"There is no ideal-gas heat capacity on file for {', '.join(lacking)}. Use the "
+                "residual properties (h_res, s_res, cp_res, ...), or give Fluid a constant one as "
+                "ideal_logarithm=cv/R."
+            )
+        if not hasattr(engine, "ideal_gas"):
+            engine.ideal_gas = Mixture("ideal_gas", engine.components, **given)
+        R = engine.ideal_gas._binding.R
+        terms = engine.ideal_gas.terms(self.T, R * self.T, self.z)
+        return PotentialTerms(*(term * (engine.R / R) for term in terms))
+
+    @property
+    def _stiffness(self) -> Array:
+        """dP/d rho_i."""
+        return _per_component(self._RT) * (self._engine.particles + self._residual.response)
+
+    @property
+    def _bulk_modulus(self) -> Any:
+        return np.sum(self.z * self._stiffness, axis=-1) / self.v
+
+    @property
+    def _thermal_pressure(self) -> Any:
+        """dP/dT at constant volume."""
+        terms = self._residual
+        return self.P / self.T + self._RT * (
+            np.sum(self.z * terms.psi_iT, -1) / self.v - terms.psi_T
+        )
+
+    @property
+    def _cp_minus_cv(self) -> Any:
+        return self.T * self.v * self._thermal_pressure**2 / self._bulk_modulus
+
+    @_quantity
+    def Z(self) -> Any:
+        """Compressibility factor, Pv/(RT)."""
+        return self.P * self.v / self._RT
+
+    @_quantity
+    def molar_mass(self) -> Any:
+        """Molar mass, kg/mol."""
+        masses, names = self._engine.molar_mass, self._engine.components
+        if np.isnan(masses).any():
+            lacking = ", ".join(np.array(names)[np.isnan(masses)])
+            raise InputError(
+                f"The molar mass of {lacking} is unknown: give Fluid molar_mass=[...]."
+            )
+        return self.z @ masses
+
+    @_quantity
+    def density(self) -> Any:
+        """Mass density, kg/m3."""
+        return self.molar_mass / self.v
+
+    @_quantity
+    def fugacity(self) -> Any:
+        """Fugacities, Pa."""
+        return self.z * _per_component(self._RT / self.v) * np.exp(self._residual.psi_i)
+
+    @_quantity
+    def mu_res(self) -> Any:
+        """Residual chemical potentials, J/mol."""
+        return _per_component(self._RT) * self._residual.psi_i
+
+    @_quantity
+    def mu(self) -> Any:
+        """Chemical potentials, J/mol; minus infinity for an absent component."""
+        ln_rho = np.log(self.z / _per_component(self.v))
+        return self._ideal.G_i + _per_component(self._RT) * ln_rho + self.mu_res
+
+    @_quantity
+    def partial_volumes(self) -> Any:
+        """Partial molar volumes, m3/mol."""
+        return self._stiffness / _per_component(self._bulk_modulus)
+
+    @_quantity
+    def a_res(self) -> Any:
+        """Residual Helmholtz energy, J/mol."""
+        return self._RT * self.v * self._residual.psi
+
+    @_quantity
+    def u_res(self) -> Any:
+        """Residual internal energy, J/mol."""
+        return -self._RT * self.T * self.v * self._residual.psi_T
+
+    @_quantity
+    def s_res(self) -> Any:
+        """Residual entropy, J/(mol K)."""
+        return (self.u_res - self.a_res) / self.T
+
+    @_quantity
+    def g_res(self) -> Any:
+        """Residual Gibbs energy, J/mol."""
+        return np.sum(self.z * self.mu_res, axis=-1)
+
+    @_quantity
+    def h_res(self) -> Any:
+        """Residual enthalpy, J/mol."""
+        return self.g_res + self.T * self.s_res
+
+    @_quantity
+    def cv_res(self) -> Any:
+        """Residual isochoric heat capacity, J/(mol K)."""
+        return -self._RT * self.v * (2 * self._residual.psi_T + self.T * self._residual.psi_TT)
+
+    @_quantity
+    def cp_res(self) -> Any:
+        """Residual isobaric heat capacity, J/(mol K)."""
+        return self.cv_res + self._cp_minus_cv - self._engine.R * (self.z @ self._engine.particles)
+
+    @_quantity
+    def u(self) -> Any:
+        """Internal energy, J/mol."""
+        return self._ideal.G - self.T * self._ideal.G_T - self._RT + self.u_res
+
+    @_quantity
+    def h(self) -> Any:
+        """Enthalpy, J/mol."""
+        return self.u + self.P * self.v
+
+    @_quantity
+    def s(self) -> Any:
+        """Entropy, J/(mol K)."""
+        z = self.z
+        mixing = np.sum(z * np.log(np.where(z == 0, 1.0, z)), axis=-1) - np.log(self.v)
+        return self.s_res - self._ideal.G_T - self._engine.R * mixing
+
+    @_quantity
+    def a(self) -> Any:
+        """Helmholtz energy, J/mol."""
+        return self.u - self.T * self.s
+
+    @_quantity
+    def g(self) -> Any:
+        """Gibbs energy, J/mol."""
+        return self.h - self.T * self.s
+
+    @_quantity
+    def cv(self) -> Any:
+        """Isochoric heat capacity, J/(mol K)."""
+        return self.cv_res - self.T * self._ideal.G_TT - self._engine.R
+
+    @_quantity
+    def cp(self) -> Any:
+        """Isobaric heat capacity, J/(mol K)."""
+        return self.cv + self._cp_minus_cv
+
+    @_quantity
+    def expansivity(self) -> Any:
+        """(dv/dT)/v at constant P, 1/K."""
+        return self._thermal_pressure / self._bulk_modulus
+
+    @_quantity
+    def compressibility(self) -> Any:
+        """-(dv/dP)/v at constant T, 1/Pa."""
+        return 1.0 / self._bulk_modulus
+
+    @_quantity
+    def speed_of_sound(self) -> Any:
+        """Speed of sound, m/s."""
+        adiabatic = self._bulk_modulus + self.T * self.v * self._thermal_pressure**2 / self.cv
+        return np.sqrt(adiabatic / self.density)
+
+    def table(self) -> dict[str, Any]:
+        columns = {"T_K": self.T, "P_bar": self.P / 1e5}
+        return self._with_status(columns | phase_columns(self._engine.components, self.v, self.z))
+
+
+class CriticalPoint(State):
+    """A state at a critical point."""
+
+    __slots__ = ()
+
+    @property
+    def ln_phi(self) -> Array:
+        return State(self._engine, self._cells[..., :-1], self._codes).ln_phi
+
+    @property
+    def stable(self) -> Any:
+        """Locally stable: the fourth derivative and the pressure are both positive."""
+        return self._column(-1) == 1.0

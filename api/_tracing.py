@@ -1,0 +1,235 @@
+"""Python's view of systems of equations and of the curves that the continuation traces."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from symeos._engine import Engine
+from symeos._errors import ConvergenceError
+from symeos._parameters import Array
+from symeos.solvers import continuation
+from symeos.solvers.bracket import Bracket
+from symeos.solvers.continuation import Course
+from symeos.solvers.curve_entries import (
+    between_entry,
+    data_entry,
+    locate_entry,
+    solve_entry,
+    trace_entry,
+)
+from symeos.solvers.jit import address_of, fast_call
+from symeos.solvers.variables import DENSITIES, HELD, LN_T, PRESSURE, Problem
+
+_MOST_POINTS = 3000
+_REASONS = {
+    continuation.NO_START: "no starting point",
+    continuation.STALLED: "stalled: the equations turn singular or undefined",
+    continuation.FULL: "too many points",
+    continuation.PURE: "pure component",
+    continuation.MERGED: "critical point",
+    continuation.CLOSED: "closed loop",
+}
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The window in which curves are traced, in K and Pa."""
+
+    T_min: float
+    T_max: float
+    P_min: float
+    P_max: float
+
+
+class Equations:
+    """A system for the components that `z` has, with some variables held and some tied together.
+
+    With a `pressure_scale` the pressure variable is asinh(P/scale), else ln P.
+    """
+
+    def __init__(
+        self,
+        engine: Engine,
+        system: Any,
+        equations: int,
+        phases: int,
+        *,
+        z: Array | None = None,
+        data: Sequence[float] | Array = (),
+        held: Iterable[int] = (),
+        fixed_composition: bool = False,
+        pressure_scale: float = 0.0,
+        extras: int = 0,
+    ) -> None:
+        self.engine, self.phases, self.pressure_scale = engine, phases, pressure_scale
+        self.z = np.ones(engine.size) if z is None else np.array(z, float)
+        self.present = np.flatnonzero(self.z)
+        self.size = size = len(self.present)
+        self.length = DENSITIES + phases * size + extras
+        groups, free, held = [], 0, set(held)
+        for j in range(self.length):
+            if j in held:
+                groups.append(HELD)
+            elif fixed_composition and DENSITIES < j < DENSITIES + size:
+                groups.append(groups[DENSITIES])
+            else:
+                groups.append(free)
+                free += 1
+        arrays = np.array(data, float), np.array(groups, np.int64)
+        self.problem = Problem(address_of(system), equations, free, phases, *arrays)
+        self.context = (engine.address, self.z, self.problem)
+
+    def encode_pressure(self, P: Any) -> Any:
+        return np.arcsinh(P / self.pressure_scale) if self.pressure_scale else np.log(P)
+
+    def pressure(self, x: Array) -> Any:
+        variable = x[..., PRESSURE]
+        return self.pressure_scale * np.sinh(variable) if self.pressure_scale else np.exp(variable)
+
+    def point(self, T: float, P: float, *densities: Array) -> Array:
+        """The variables for these phases, each given by the densities of all components."""
+        ln_rho = [np.log(np.maximum(rho[self.present], 1e-300)) for rho in densities]
+        return np.concatenate([[np.log(T), self.encode_pressure(P)], *ln_rho])
+
+    def densities(self, x: Array, phase: int = 0) -> Array:
+        """Of all components, absent ones too."""
+        start = DENSITIES + phase * self.size
+        rho = np.zeros((*x.shape[:-1], self.engine.size))
+        rho[..., self.present] = np.exp(x[..., start : start + self.size])
+        return rho
+
+    def cells(self, x: Array, phase: int = 0) -> Array:
+        """One phase as a job would store it."""
+        rho = self.densities(x, phase)
+        cells = np.empty((*x.shape[:-1], self.engine.phase_length))
+        cells[..., 0], cells[..., 1] = np.exp(x[..., LN_T]), self.pressure(x)
+        cells[..., 2] = 1.0 / rho.sum(axis=-1)
+        cells[..., 3:] = rho * cells[..., 2:3]
+        return cells
+
+    def unit(self, variable: int, sign: float = 1.0) -> Array:
+        direction = np.zeros(self.length)
+        direction[variable] = sign
+        return direction
+
+    def solve(self, guess: Array, normal: Array | None = None) -> Array | None:
+        """The solution near `guess`; on a curve, the one at right angles to `normal` from it."""
+        x = np.array(guess, float)
+        direction = x if normal is None else np.array(normal, float)
+        return x if fast_call(solve_entry)(*self.context, x, direction) else None
+
+    def data_at(self, points: Array) -> Array:
+        out = np.empty((len(points), len(self.problem.data)))
+        fast_call(data_entry)(*self.context, np.ascontiguousarray(points), out)
+        return out
+
+    def trace(
+        self,
+        guess: Array,
+        direction: Array,
+        limits: Limits,
+        *,
+        spacing: float = 1.0,
+        least_gap: float = 0.03,
+        crosses: bool = False,
+        extra_bounds: Sequence[tuple[float, float]] = (),
+        most_points: int = _MOST_POINTS,
+    ) -> "Path":
+        """The curve from `guess`; it is empty if there is no solution near that."""
+        lower, upper = np.full(self.length, -np.inf), np.full(self.length, np.inf)
+        for j, bounds in enumerate(extra_bounds, self.length - len(extra_bounds)):
+            lower[j], upper[j] = bounds
+        if self.problem.groups[LN_T] != HELD:
+            lower[LN_T], upper[LN_T] = np.log(limits.T_min), np.log(limits.T_max)
+        if self.problem.groups[PRESSURE] != HELD:
+            lower[PRESSURE] = self.encode_pressure(limits.P_min)
+            upper[PRESSURE] = self.encode_pressure(limits.P_max)
+        points, tangents = np.empty((2, most_points, self.length))
+        points[0], tangents[0] = guess, direction
+        course = Course(lower, upper, float(spacing), float(least_gap), bool(crosses))
+        count, reason = fast_call(trace_entry)(*self.context, course, points, tangents)
+        end = _REASONS.get(reason) or _bound_reached(points[count - 1], lower, upper)
+        return Path(self, points[:count].copy(), tangents[:count].copy(), "start", end)
+
+    def trace_both_ways(self, guess: Array, direction: Array, *args: Any, **options: Any) -> "Path":
+        forward = self.trace(guess, direction, *args, **options)
+        if not len(forward) or forward.end == "closed loop":
+            return replace(forward, start=forward.end)
+        backward = self.trace(forward.points[0], -forward.tangents[0], *args, **options)
+        return backward.reversed().joined(forward) if len(backward) else forward
+
+
+def _bound_reached(x: Array, lower: Array, upper: Array) -> str:
+    distances = np.abs(np.array([x - lower, x - upper]))
+    side, variable = np.unravel_index(distances.argmin(), distances.shape)
+    quantity = {LN_T: "temperature", PRESSURE: "pressure"}.get(int(variable), "parameter")
+    return f"{('lowest', 'highest')[side]} {quantity}"
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """Points of a curve with their tangents, and why it stops where it does at each end."""
+
+    equations: Equations
+    points: Array
+    tangents: Array
+    start: str
+    end: str
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @cached_property
+    def T(self) -> Array:
+        return np.exp(self.points[:, LN_T])
+
+    @cached_property
+    def P(self) -> Array:
+        return self.equations.pressure(self.points)
+
+    def reversed(self) -> "Path":
+        points, tangents = self.points[::-1].copy(), -self.tangents[::-1].copy()
+        return Path(self.equations, points, tangents, self.end, self.start)
+
+    def joined(self, other: "Path") -> "Path":
+        """This path, then `other`, which starts at its last point."""
+        points = np.concatenate([self.points[:-1], other.points])
+        tangents = np.concatenate([self.tangents[:-1], other.tangents])
+        return Path(self.equations, points, tangents, self.start, other.end)
+
+    def at(self, row: float) -> Array:
+        """The point at a fractional row."""
+        if row == int(row):
+            return self.points[int(row)]
+        x, context = np.empty(self.equations.length), self.equations.context
+        if not fast_call(between_entry)(*context, self.points, self.tangents, float(row), x):
+            raise ConvergenceError(f"Lost a curve between its points, near {self.T[int(row)]:g} K.")
+        return x
+
+    def cut(self, first: float, last: float, start: str, end: str) -> "Path":
+        """The part between two fractional rows."""
+        inner = np.arange(int(first) + 1, int(np.ceil(last)))
+        rows = [round(first), *inner, round(last)]
+        points = np.array([self.at(first), *self.points[inner], self.at(last)])
+        return Path(self.equations, points, self.tangents[rows], start, end)
+
+    def crossings(self, weights: Array, level: float) -> list[tuple[float, Array]]:
+        """Each fractional row and point at which weights.x = `level`."""
+        return self._roots(self.points @ weights - level, weights, float(level))
+
+    def extremes(self, weights: Array) -> list[tuple[float, Array]]:
+        """Each fractional row and point at which weights.x turns."""
+        return self._roots(self.tangents @ weights, weights, np.nan)
+
+    def _roots(self, values: Array, weights: Array, level: float) -> list[tuple[float, Array]]:
+        found, locate = [], fast_call(locate_entry)
+        for k in np.flatnonzero((values[:-1] > 0) != (values[1:] > 0)).tolist():
+            bracket = Bracket(float(k), float(values[k]), k + 1.0, float(values[k + 1]))
+            x, context = np.empty(self.equations.length), self.equations.context
+            row = locate(*context, self.points, self.tangents, bracket, weights, level, x)
+            if row >= 0:
+                found.append((row, x))
+        return found

@@ -1,0 +1,25 @@
+"""The `symeos` command. Its commands, flags and columns are public; its Python names are not."""
+
+import os
+import sys
+import warnings
+from typing import Any
+
+from symeos._errors import InputError, SymeosError
+
+
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def main() -> None:
+    """Exits with 2 for bad input, and with 1 if a state does not exist or was not found."""
+    from symeos.cli._app import app
+
+    os.environ.setdefault("MPLBACKEND", "Agg")
+    warnings.showwarning = _show_warning
+    try:
+        app(prog_name="symeos")
+    except SymeosError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

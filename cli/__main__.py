@@ -1,0 +1,5 @@
+"""`python -m symeos.cli`."""
+
+from symeos.cli import main
+
+main()

@@ -1,0 +1,122 @@
+"""What commands have in common: naming a fluid, and delivering a result."""
+
+import importlib.util
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from symeos._errors import InputError, SymeosError
+from symeos._fluid import Fluid
+from symeos._table_writer import csv_text, write_table
+
+WITH_PARAMETERS = {"ignore_unknown_options": True}
+"""Context settings that let `--kij 0.1` through, among the components."""
+
+Components = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="COMPONENT...",
+        help="Names, or name=fraction. Any --parameter of the model may follow, in SI: "
+        "--kij 0.1, --Tc 304.2,190.6 or '--kij[CO2,N2]' -0.02.",
+    ),
+]
+ModelOption = Annotated[
+    str, typer.Option("--model", "-m", help="A shipped model, or a .py file that holds one.")
+]
+Fractions = Annotated[
+    str | None, typer.Option("--z", "--x", "-z", "-x", help="Mole fractions, as 0.8,0.2.")
+]
+Temperature = Annotated[
+    str | None,
+    typer.Option("--T", "-T", help="As 25C or 298.15K; several as a,b or first:last:count."),
+]
+Pressure = Annotated[
+    str | None, typer.Option("--P", "-P", help="As 100bar, 10MPa or 2kbar; bar if bare.")
+]
+Volume = Annotated[str | None, typer.Option("--v", "-v", help="Molar volume; cm3/mol if bare.")]
+Out = Annotated[Path | None, typer.Option("--out", "-o", help="Write the table to this file.")]
+Plot = Annotated[Path | None, typer.Option("--plot", help="Save a figure as .png, .svg or .pdf.")]
+
+DEFAULT_MODEL = "peng_robinson"
+
+
+def model_in_file(path: Path) -> Any:
+    """The generated module at `path`, or the `model` that the file declares."""
+    if not path.is_file():
+        raise InputError(f"There is no file {path}.")
+    specification = importlib.util.spec_from_file_location(f"_symeos_user_{path.stem}", path)
+    if specification is None or specification.loader is None:
+        raise InputError(f"{path} is not a Python file.")
+    module = sys.modules[specification.name] = importlib.util.module_from_spec(specification)
+    sys.path.append(str(path.resolve().parent))
+    try:
+        specification.loader.exec_module(module)
+    except SymeosError:
+        raise
+    except Exception as error:
+        raise InputError(f"{path} does not run: {type(error).__name__}: {error}") from error
+    if hasattr(module, "FORMAT_VERSION"):
+        return module
+    from symeos.symbolic import Model, Potential
+
+    found = {x for x in vars(module).values() if isinstance(x, Model | Potential)}
+    if getattr(module, "model", None) in list(found):
+        return module.model
+    if len(found) != 1:
+        raise InputError(f"{path} must declare one Model, or name the one to use `model`.")
+    return found.pop()
+
+
+def _numbers(text: str, what: str) -> Any:
+    try:
+        values = [float(part) for part in text.replace("\N{MINUS SIGN}", "-").split(",")]
+    except ValueError:
+        raise InputError(f"{what} takes numbers separated by commas, not {text!r}.") from None
+    return values[0] if len(values) == 1 else values
+
+
+def fluid_from(words: list[str], model: str, z: str | None = None) -> tuple[Fluid, Any]:
+    """The fluid that a command line names, and its mole fractions if it gives any."""
+    names, fractions, pending = [], [], list(words)
+    parameters: dict[str, Any] = {}
+    while pending:
+        name, equals, text = pending.pop(0).partition("=")
+        if not name.startswith("-"):
+            names.append(name)
+            fractions += [_numbers(text, name)] if equals else []
+            continue
+        if not equals and not pending:
+            raise InputError(f"{name} is not an option, or is a parameter that lacks its value.")
+        value = _numbers(text if equals else pending.pop(0), name)
+        name, bracket, cell = name.lstrip("-").rstrip("]").partition("[")
+        name = name.replace("-", "_")
+        if not bracket:
+            parameters[name] = value
+        elif isinstance(parameters.setdefault(name, {}), dict):
+            parameters[name][tuple(cell.split(","))] = value
+        else:
+            raise InputError(f"Give --{name} once for all, or cell by cell, not both.")
+    if fractions and (len(fractions) != len(names) or z is not None):
+        raise InputError("Give each component a fraction, as CO2=0.8 CH4=0.2, or use --z alone.")
+    fluid = Fluid(
+        model_in_file(Path(model)) if model.endswith(".py") else model, names, **parameters
+    )
+    return fluid, fractions or (None if z is None else np.atleast_1d(_numbers(z, "--z")).tolist())
+
+
+def deliver(result: Any, out: Path | None, plot: Path | None = None, **plot_options: Any) -> None:
+    """Print or write a result's table, or the columns given, and save its plot."""
+    columns = result if isinstance(result, Mapping) else result.table()
+    if out is None:
+        sys.stdout.write(csv_text(columns))
+    else:
+        write_table(out, columns)
+    if plot is not None:
+        from symeos._figures import save
+
+        save(result.plot(**plot_options), plot)
+        print(f"Saved {plot}", file=sys.stderr)

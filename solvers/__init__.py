@@ -1,0 +1,1 @@
+"""Hand-written numba algorithms. They see kernels, never a model. Private: use `Fluid`."""

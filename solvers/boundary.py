@@ -1,0 +1,159 @@
+"""One point of a phase envelope from an ideal guess, and what kind of point it is.
+
+The first phase is the feed, of fixed composition; the second is the one that just appears.
+"""
+
+from math import exp, isnan, log
+from typing import NamedTuple
+
+from symeos.solvers.coexistence import coexistence_system
+from symeos.solvers.core import Core, gradient, hessian, set_isotherm
+from symeos.solvers.criticality import is_locally_stable
+from symeos.solvers.jit import inline, jit
+from symeos.solvers.linear import clip, dot, fill, scale, total
+from symeos.solvers.memory import Integers, Matrix, Vector, location_of, matrix, row, vector
+from symeos.solvers.newton import FAILED, newton
+from symeos.solvers.stability import is_outer_root, is_stable
+from symeos.solvers.step_control import narrowest_gap
+from symeos.solvers.variables import DENSITIES, LN_T, PRESSURE, Problem, phase_start
+from symeos.solvers.volumes import LIQUID, VAPOR, density_at
+from symeos.solvers.wilson import normalize, raoult, volatility
+
+
+class Kind(NamedTuple):
+    """A dew point has the less tightly packed feed. A normal one vaporises on decompression."""
+
+    is_real: bool
+    is_dew: bool
+    is_normal: bool
+    vapor_packing: float
+
+
+@jit
+def fill_groups(core: Core, groups: Integers) -> None:
+    """T, P, the feed's total density and the new phase's densities are free."""
+    for j in range(len(groups)):
+        groups[j] = j if j < DENSITIES else max(j - core.size + 1, DENSITIES)
+
+
+@inline
+def envelope_system() -> int:
+    return location_of(coexistence_system)
+
+
+@inline
+def set_point(core: Core, T: float, P: float, feed: Vector, new: Vector, x: Vector) -> None:
+    x[LN_T], x[PRESSURE] = log(T), log(P)
+    for i in range(core.size):
+        x[phase_start(core, 0) + i] = log(feed[i])
+        x[phase_start(core, 1) + i] = log(max(new[i], 1e-280))
+
+
+@inline
+def read_phases(core: Core, x: Vector, rho: Matrix) -> None:
+    for k in range(2):
+        for i in range(core.size):
+            rho[k, i] = exp(x[phase_start(core, k) + i])
+
+
+@jit
+def _guess(core: Core, z: Vector, dew: bool, held: int, given: float, x: Vector) -> bool:
+    """Raoult's law, then successive substitution until Newton's method can take over."""
+    size, sign = len(z), -1.0 if dew else 1.0
+    ln_w, w, feed, new, psi = vector(size), vector(size), vector(size), vector(size), vector(size)
+    T = given if held == LN_T else core.Tc[0]
+    ln_P = raoult(core, T, z, sign, ln_w, w)
+    for _ in range(30 if held == PRESSURE else 0):
+        if abs(ln_P - log(given)) < 0.01:
+            break
+        T = 1.0 / max(1.0 / T + (ln_P - log(given)) / volatility(core, w), 0.5 / T)
+        ln_P = raoult(core, T, z, sign, ln_w, w)
+    P = given if held == PRESSURE else exp(ln_P)
+    for iteration in range(25):
+        T = max(T, core.T_floor * (1.0 + 1e-7)) if held == PRESSURE else T
+        pi = P / (core.R * T)
+        new_density = density_at(core, T, w, pi, LIQUID if dew else VAPOR)
+        new_packing = new_density * core.covolume
+        density = density_at(core, T, z, pi, VAPOR if dew else LIQUID)
+        if isnan(density) or isnan(new_density):
+            return False
+        if sign * (density * core.covolume - new_packing) < 0.1 * new_packing:
+            # Both are on one branch: move towards the other.
+            change = 0.15 if density < core.critical_density else -0.15
+            change *= 0.85**iteration
+        else:
+            scale(z, density, feed)
+            scale(w, new_density, new)
+            gradient(core, T, feed, psi)
+            gradient(core, T, new, ln_w)
+            for i in range(size):
+                ln_w[i] = log(feed[i] / new_density) + (psi[i] - ln_w[i]) / core.particles[i]
+            change = sign * normalize(ln_w, w)
+            if abs(change) < (0.1 if iteration < 8 else 0.5):
+                scale(w, new_density, new)
+                set_point(core, T, P, feed, new, x)
+                return True
+        if held == LN_T:
+            P *= exp(clip(change, 8.0 if pi < 0.02 * core.critical_density else 0.7))
+        else:
+            T /= 1.0 + clip(change * T / volatility(core, w), 0.15)
+    return False
+
+
+@jit
+def converge(core: Core, problem: Problem, held: int, x: Vector, tangent: Vector) -> bool:
+    """Newton's method with T or P held; False if it fails or ends on the trivial solution."""
+    normal = vector(len(x))
+    fill(normal, 0.0)
+    normal[held] = 1.0
+    if newton(core, problem, x, normal, tangent, 25) == FAILED:
+        return False
+    return narrowest_gap(core, 2, x).size > 2e-3
+
+
+@jit
+def from_ideal_guess(
+    core: Core,
+    problem: Problem,
+    z: Vector,
+    dew: bool,
+    held: int,
+    given: float,
+    x: Vector,
+    t: Vector,
+) -> bool:
+    return _guess(core, z, dew, held, given, x) and converge(core, problem, held, x, t)
+
+
+@jit
+def classify(core: Core, held: int, x: Vector, tangent: Vector) -> Kind:
+    """A point is real if both phases are locally stable and on outer roots."""
+    size, T = core.size, exp(x[LN_T])
+    rho, fractions, packings = matrix(2, size), vector(size), vector(2)
+    psi_i, psi_ij = vector(size), matrix(size, size)
+    read_phases(core, x, rho)
+    pi, real = exp(x[PRESSURE]) / (core.R * T), True
+    at_critical = narrowest_gap(core, 2, x).size < 1e-4
+    for k in range(2):
+        density = total(row(rho, k))
+        scale(row(rho, k), 1.0 / density, fractions)
+        set_isotherm(core, T, fractions)
+        packings[k] = density * core.covolume
+        real = real and is_outer_root(core, T, pi, fractions, density)
+        real = real and (at_critical or is_locally_stable(core, T, row(rho, k)))
+    # Whether the new phase takes more room than its molecules did in the feed.
+    hessian(core, T, row(rho, 0), psi_i, psi_i, psi_ij)
+    swelling = 0.0
+    for i in range(size):
+        swelling += (rho[0, i] - rho[1, i]) * (core.particles[i] + dot(row(psi_ij, i), row(rho, 0)))
+    if held == PRESSURE:
+        swelling *= tangent[LN_T] * tangent[PRESSURE]
+    dew = packings[0] < packings[1]
+    return Kind(real, dew, (swelling < 0.0) == dew, min(packings[0], packings[1]))
+
+
+@jit
+def is_globally_stable(core: Core, x: Vector) -> bool:
+    rho, T = matrix(2, core.size), exp(x[LN_T])
+    read_phases(core, x, rho)
+    return is_stable(core, T, exp(x[PRESSURE]) / (core.R * T), rho, 2, vector(core.size))

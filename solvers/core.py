@@ -1,0 +1,206 @@
+"""What solvers see of a fluid: its kernels by address, restricted to the components present.
+
+Energies are divided by RT. For densities rho_i in mol/m3, with psi = A_res/(RTV):
+
+    mu_i = particles_i ln rho_i + psi_i            the chemical potential, less a function of T
+    pi   = sum rho_i (particles_i + psi_i) - psi   the pressure over RT
+"""
+
+from math import nan
+from typing import Annotated, Any
+
+import numba
+import numpy as np
+
+from symeos.solvers.jit import inline, jit
+from symeos.solvers.memory import (
+    IntegerPointer,
+    Matrix,
+    Pointer,
+    Vector,
+    address,
+    indirect,
+    integer_pointer,
+    pointer,
+    view_as,
+)
+
+MOST_COMPONENTS = 100
+TRACE = 1e-40
+"""Kernels see an absent component at this mole fraction, which resolves forms such as 0/0."""
+
+KERNELS = ("thermal", "thermal_slopes", "mixing", "pressure", "gradient", "hessian", "critical")
+KERNEL_ARGUMENTS = (IntegerPointer, Pointer, Pointer, float, float, Pointer, Pointer, Pointer)
+LANDMARKS = ("Tc", "Pc", "packing_c", "vapor_slope")
+"""Each pure component's own critical point, and d ln P/d ln T there: the scales of all guesses."""
+
+_ADDRESSES = (*KERNELS, "shape", "p")
+_PER_COMPONENT = ("particles", "weight", *LANDMARKS)
+
+FLUID = np.dtype(
+    [(name, np.int64) for name in (*_ADDRESSES, "size", "work_length")]
+    + [(name, np.float64) for name in ("R", "T_floor")]
+    + [(name, np.float64, MOST_COMPONENTS) for name in _PER_COMPONENT],
+    align=True,
+)
+"""Filled once by Python and shared by all threads. `weight` orders phases: the molar mass."""
+
+CORE = np.dtype(
+    [(name, np.int64) for name in ("fluid", "size", "full_size", "work", "n", "s", "out")]
+    + [(name, np.float64) for name in ("R", "T_floor", "thermal_T", "slopes_T")]
+    + [(name, np.float64) for name in ("covolume", "ideal", "critical_density")]
+    + [(name, np.float64, MOST_COMPONENTS) for name in _PER_COMPONENT]
+    + [("present", np.int64, MOST_COMPONENTS)],
+    align=True,
+)
+"""One call's own state. Its per-component fields list only the components present."""
+
+Core = Annotated[Any, numba.from_dtype(CORE)]
+fluid_at = view_as(Annotated[Any, numba.from_dtype(FLUID)])
+_core_at = view_as(Core)
+call_kernel_at = indirect(None, *KERNEL_ARGUMENTS)
+_CORE_LENGTH = CORE.itemsize // 8
+
+
+@inline
+def storage_length(fluid: int) -> int:
+    """How many numbers `open_core` needs."""
+    size = fluid_at(fluid).size
+    return _CORE_LENGTH + fluid_at(fluid).work_length + size * size + 5 * size + 6
+
+
+@jit
+def open_core(fluid: int, storage: Vector) -> Core:
+    """A core with no component selected yet. It lives in `storage`, which must outlive it."""
+    source, core = fluid_at(fluid), _core_at(address(storage))
+    core.fluid, core.size, core.full_size = fluid, 0, source.size
+    core.R, core.T_floor = source.R, source.T_floor
+    core.thermal_T = core.slopes_T = nan
+    core.work = address(storage) + 8 * _CORE_LENGTH
+    core.n = core.work + 8 * source.work_length
+    core.s = core.n + 8 * source.size
+    core.out = core.s + 8 * source.size
+    return core
+
+
+@jit
+def select(core: Core, z: Vector) -> None:
+    """Restrict the core to the components of which `z` has any."""
+    source, size = fluid_at(core.fluid), 0
+    for i in range(core.full_size):
+        if z[i] > 0.0:
+            if size >= core.size or core.present[size] != i:
+                core.present[size] = i
+                core.particles[size], core.weight[size] = source.particles[i], source.weight[i]
+                core.Tc[size], core.Pc[size] = source.Tc[i], source.Pc[i]
+                core.packing_c[size] = source.packing_c[i]
+                core.vapor_slope[size] = source.vapor_slope[i]
+            size += 1
+    core.size = size
+
+
+@inline
+def run_kernel(core: Core, kernel: int, T: float, V: float) -> Pointer:
+    fluid, out = fluid_at(core.fluid), pointer(core.out)
+    shape, p, work = integer_pointer(fluid.shape), pointer(fluid.p), pointer(core.work)
+    call_kernel_at(kernel, (shape, p, work, T, V, pointer(core.n), pointer(core.s), out))
+    return out
+
+
+@inline
+def load(core: Core, T: float, amounts: Vector) -> None:
+    """Bring the thermal terms to T, and lay the amounts out for a kernel."""
+    if core.thermal_T != T:
+        run_kernel(core, fluid_at(core.fluid).thermal, T, 1.0)
+        core.thermal_T, core.slopes_T = T, nan
+    n, whole = pointer(core.n), 0.0
+    for i in range(core.size):
+        whole += amounts[i]
+    if core.size < core.full_size:
+        for i in range(core.full_size):
+            n[i] = TRACE * whole
+    for i in range(core.size):
+        n[core.present[i]] = amounts[i] + TRACE * whole
+
+
+@inline
+def load_slopes(core: Core, T: float) -> None:
+    if core.slopes_T != T:
+        run_kernel(core, fluid_at(core.fluid).thermal_slopes, T, 1.0)
+        core.slopes_T = T
+
+
+@jit
+def set_isotherm(core: Core, T: float, x: Vector) -> None:
+    """Fix T and the mole fractions for `pressure`, and set the core's covolume and scales."""
+    load(core, T, x)
+    core.covolume = run_kernel(core, fluid_at(core.fluid).mixing, T, 1.0)[0]
+    ideal, packing = 0.0, 0.0
+    for i in range(core.size):
+        ideal += x[i] * core.particles[i]
+        packing += x[i] * core.packing_c[i]
+    core.ideal, core.critical_density = ideal, packing / core.covolume
+
+
+@inline
+def pressure(core: Core, density: float) -> tuple[float, float, float]:
+    """pi and its first two derivatives in the total density, right after `set_isotherm`."""
+    V = 1.0 / density
+    out = run_kernel(core, fluid_at(core.fluid).pressure, core.thermal_T, V)
+    curvature = -V * V * V * (V * out[2] + 2.0 * out[1])
+    return core.ideal * density - out[0], core.ideal + V * V * out[1], curvature
+
+
+@jit
+def gradient(core: Core, T: float, rho: Vector, psi_i: Vector) -> float:
+    """Fill psi_i and return pi."""
+    load(core, T, rho)
+    out = run_kernel(core, fluid_at(core.fluid).gradient, T, 1.0)
+    pi = -out[0]
+    for i in range(core.size):
+        psi_i[i] = out[1 + core.present[i]]
+        pi += rho[i] * (core.particles[i] + psi_i[i])
+    return pi
+
+
+@jit
+def hessian(
+    core: Core, T: float, rho: Vector, psi_i: Vector, psi_iT: Vector, psi_ij: Matrix
+) -> tuple[float, float]:
+    """Fill the derivatives of psi, and return pi and its derivative in T."""
+    load(core, T, rho)
+    load_slopes(core, T)
+    out, full = run_kernel(core, fluid_at(core.fluid).hessian, T, 1.0), core.full_size
+    pi, pi_T = -out[0], -out[1]
+    for i in range(core.size):
+        at = core.present[i]
+        psi_i[i], psi_iT[i] = out[3 + at], out[3 + full + at]
+        pi += rho[i] * (core.particles[i] + psi_i[i])
+        pi_T += rho[i] * psi_iT[i]
+        for j in range(core.size):
+            psi_ij[i, j] = out[3 + (2 + at) * full + core.present[j]]
+    return pi, pi_T
+
+
+@jit
+def along(core: Core, s: Vector, psi_siT: Vector, psi_sssi: Vector, psi_sij: Matrix) -> float:
+    """Higher derivatives along the direction `s`, right after `hessian`. Returns psi_sssT."""
+    direction, full = pointer(core.s), core.full_size
+    if core.size < full:
+        for i in range(full):
+            direction[i] = 0.0
+    for i in range(core.size):
+        direction[core.present[i]] = s[i]
+    out = run_kernel(core, fluid_at(core.fluid).critical, core.thermal_T, 1.0)
+    for i in range(core.size):
+        at = core.present[i]
+        psi_siT[i], psi_sssi[i] = out[1 + at], out[1 + full + at]
+        for j in range(core.size):
+            psi_sij[i, j] = out[1 + (2 + at) * full + core.present[j]]
+    return out[0]
+
+
+@inline
+def last_output(core: Core) -> Pointer:
+    """What the last kernel returned, for every component, present or not."""
+    return pointer(core.out)

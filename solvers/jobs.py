@@ -1,0 +1,110 @@
+"""Runs a job on one state or on many rows, checks its inputs, and lays out its results.
+
+A job is `job(core, a, b, z, option, out) -> status`, with `z` the fractions of the components
+present. A phase is stored as T, P, v and the mole fraction of every component.
+"""
+
+from math import inf, nan
+
+import numpy as np
+
+from symeos.solvers.core import Core, fluid_at, open_core, select, storage_length
+from symeos.solvers.jit import entry, inline, jit
+from symeos.solvers.linear import fill, total
+from symeos.solvers.memory import Integers, Matrix, Vector, indirect, row, vector
+from symeos.solvers.status import (
+    BAD_FRACTION,
+    BAD_PRESSURE,
+    BAD_SUM,
+    BAD_TEMPERATURE,
+    BAD_VOLUME,
+    BELOW_FLOOR,
+    OK,
+)
+
+PHASE_HEADER = 3
+SUM_TOLERANCE = 1e-6
+
+_call_job = indirect(int, Core, float, float, Vector, int, Vector)
+
+
+@inline
+def temperature_status(core: Core, T: float) -> int:
+    if not 0.0 < T < inf:
+        return BAD_TEMPERATURE
+    return BELOW_FLOOR if core.T_floor > T else OK
+
+
+@inline
+def pressure_status(P: float) -> int:
+    return OK if 0.0 < P < inf else BAD_PRESSURE
+
+
+@inline
+def volume_status(v: float) -> int:
+    return OK if 0.0 < v < inf else BAD_VOLUME
+
+
+@inline
+def phase_length(core: Core) -> int:
+    return PHASE_HEADER + core.full_size
+
+
+@jit
+def store_phase(core: Core, T: float, P: float, rho: Vector, out: Vector, start: int) -> None:
+    v = 1.0 / total(rho)
+    out[start], out[start + 1], out[start + 2] = T, P, v
+    for i in range(core.full_size):
+        out[start + PHASE_HEADER + i] = 0.0
+    for i in range(core.size):
+        out[start + PHASE_HEADER + core.present[i]] = rho[i] * v
+
+
+@jit
+def _run(core: Core, job: int, a: float, b: float, z: Vector, option: int, out: Vector) -> int:
+    status, whole = OK, 0.0
+    for i in range(len(z)):
+        whole += z[i]
+        if not z[i] >= 0.0:
+            status = BAD_FRACTION
+    if status == OK and not abs(whole - 1.0) <= SUM_TOLERANCE:
+        status = BAD_SUM
+    if status == OK:
+        select(core, z)
+        fractions = vector(core.size)
+        for i in range(core.size):
+            fractions[i] = z[core.present[i]] / whole
+        status = _call_job(job, (core, a, b, fractions, option, out))
+    if status != OK:
+        fill(out, nan)
+    return status
+
+
+@entry
+def run_one(fluid: int, job: int, a: float, b: float, option: int, cells: Vector) -> int:
+    """The job for one state. `cells` starts with z, and is overwritten by the results."""
+    storage = np.empty(storage_length(fluid))
+    z = vector(fluid_at(fluid).size)
+    for i in range(len(z)):
+        z[i] = cells[i]
+    status = _run(open_core(fluid, storage), job, a, b, z, option, cells)
+    keep(storage)
+    return status
+
+
+@entry
+def run_rows(
+    fluid: int, job: int, a: Vector, b: Vector, z: Matrix, option: int, out: Matrix, codes: Integers
+) -> None:
+    """The job for every row of `out`. An input of length one serves all rows."""
+    storage = np.empty(storage_length(fluid))
+    core = open_core(fluid, storage)
+    for k in range(len(codes)):
+        first, second = a[min(k, len(a) - 1)], b[min(k, len(b) - 1)]
+        codes[k] = _run(core, job, first, second, row(z, min(k, len(z) - 1)), option, row(out, k))
+    keep(storage)
+
+
+@jit
+def keep(storage: Vector) -> None:
+    """Keeps numba from freeing an array that is in use through its address."""

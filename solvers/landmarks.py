@@ -1,0 +1,77 @@
+"""The critical point of a pure component, found from its isotherms with no scale given."""
+
+from math import isnan, nan
+
+from symeos.solvers.bracket import Bracket, narrowed, next_trial, width
+from symeos.solvers.core import Core, hessian, pressure, set_isotherm
+from symeos.solvers.jit import jit
+from symeos.solvers.memory import Vector, matrix, vector
+from symeos.solvers.status import OK
+from symeos.solvers.volumes import inflection
+
+_FIRST_TEMPERATURE = 300.0
+_COLDEST, _HOTTEST = 1e-3, 1e5
+_USUAL_PACKING, _USUAL_SLOPE, _USUAL_COMPRESSIBILITY = 0.15, 7.0, 0.3
+
+
+@jit
+def _least_slope(core: Core, T: float, x: Vector) -> tuple[float, float]:
+    """d pi/d rho at the isotherm's first inflection, or where it is first clearly negative."""
+    set_isotherm(core, T, x)
+    previous, before, packing = 0.0, 1.0, 1e-4
+    while packing < 0.7:
+        density = packing / core.covolume
+        _, slope, curvature = pressure(core, density)
+        if not slope > -0.05:
+            return slope, density
+        if before < 0.0 <= curvature:
+            density = inflection(core, Bracket(previous, before, density, curvature))
+            return pressure(core, density)[1], density
+        previous, before = density, curvature
+        packing *= 2.0 if slope > 0.9 and packing < 0.01 else 1.15
+    return 1.0, nan
+
+
+@jit
+def _bracket_temperature(core: Core, x: Vector) -> Bracket:
+    T = max(_FIRST_TEMPERATURE, 1.001 * core.T_floor)
+    slope = _least_slope(core, T, x)[0]
+    for _ in range(20):
+        # A model may be undefined in the cold without saying so.
+        if isnan(slope):
+            T *= 1.25
+            slope = _least_slope(core, T, x)[0]
+    factor = 0.8 if slope > 0.0 else 1.25
+    while True:
+        next_T = max(T * factor, 1.000001 * core.T_floor)
+        next_slope = _least_slope(core, next_T, x)[0]
+        if next_T == T or not (_COLDEST < next_T < _HOTTEST and slope * next_slope > 0.0):
+            return Bracket(T, slope, next_T, next_slope)
+        T, slope = next_T, next_slope
+
+
+@jit
+def landmark_job(core: Core, _a: float, _b: float, x: Vector, _option: int, out: Vector) -> int:
+    """The `LANDMARKS`, the covolume, and 1 if these are a critical point, 0 if mere scales."""
+    bracket = _bracket_temperature(core, x)
+    T, density = bracket.older, nan
+    if bracket.older_value * bracket.newer_value <= 0.0:
+        for _ in range(200):
+            T = next_trial(bracket)
+            slope, density = _least_slope(core, T, x)
+            bracket = narrowed(bracket, T, slope)
+            if width(bracket) < 1e-14 * T or abs(slope) < 1e-14:
+                break
+    rho = vector(1)
+    rho[0] = density
+    pi, pi_T = hessian(core, T, rho, vector(1), vector(1), matrix(1, 1))
+    set_isotherm(core, T, x)
+    found = pi > 0.0 and abs(bracket.newer_value) < 1e-6
+    slope = 1.0 + T * pi_T / pi
+    if not found:
+        density = _USUAL_PACKING / core.covolume
+        pi = _USUAL_COMPRESSIBILITY * density
+    out[0], out[1], out[2] = T, pi * core.R * T, density * core.covolume
+    out[3] = slope if found and slope > 1.0 else _USUAL_SLOPE
+    out[4], out[5] = core.covolume, found
+    return OK

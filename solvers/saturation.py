@@ -1,0 +1,98 @@
+"""Saturation of one component: Newton's method on the Gibbs energies of its two roots."""
+
+from math import exp, inf, isnan, log, nan
+
+from symeos.solvers.core import Core, hessian, pressure, set_isotherm
+from symeos.solvers.jit import jit
+from symeos.solvers.jobs import phase_length, pressure_status, store_phase, temperature_status
+from symeos.solvers.linear import clip
+from symeos.solvers.memory import Vector, matrix, vector
+from symeos.solvers.status import BELOW_FLOOR, NOT_CONVERGED, NOT_PURE, OK, SUPERCRITICAL
+from symeos.solvers.volumes import LIQUID, VAPOR, liquid_density, vapor_density, walk
+from symeos.solvers.wilson import ln_vapor_pressure
+
+AT_PRESSURE = 1
+_CRITICAL = 1e-13
+"""Within this of the critical point, relatively, the two phases are the same in doubles."""
+
+
+@jit
+def _gibbs(core: Core, T: float, pi: float, density: float) -> tuple[float, float]:
+    """G/RT of one mole at pi, and its derivative in ln T at constant P."""
+    rho, psi_i, psi_iT = vector(1), vector(1), vector(1)
+    rho[0] = density
+    own, own_T = hessian(core, T, rho, psi_i, psi_iT, matrix(1, 1))
+    gibbs = core.particles[0] * log(density) + psi_i[0] + (pi - own) / density
+    return gibbs, T * (psi_iT[0] - own_T / density) - pi / density
+
+
+@jit
+def _store(core: Core, T: float, P: float, liquid: float, vapor: float, out: Vector) -> int:
+    rho = vector(1)
+    rho[0] = liquid
+    store_phase(core, T, P, rho, out, 0)
+    rho[0] = vapor
+    store_phase(core, T, P, rho, out, phase_length(core))
+    return OK
+
+
+@jit
+def saturation_job(core: Core, given: float, _b: float, z: Vector, option: int, out: Vector) -> int:
+    """Stores the liquid, then the vapour. The unknown, ln P or -ln T, favours the liquid."""
+    at_pressure, Tc, Pc = bool(option & AT_PRESSURE), core.Tc[0], core.Pc[0]
+    status = pressure_status(given) if at_pressure else temperature_status(core, given)
+    if status != OK or len(z) > 1:
+        return status or NOT_PURE
+    margin = 1.0 - given / (Pc if at_pressure else Tc)
+    if margin < -10.0 * _CRITICAL:
+        return SUPERCRITICAL
+    if at_pressure:
+        low, high = -log(Tc), -log(core.T_floor) if core.T_floor > 0.0 else inf
+        unknown = min(log((1.0 - log(given / Pc) / core.vapor_slope[0]) / Tc), high)
+    else:
+        low, high, unknown = -inf, log(Pc), ln_vapor_pressure(core, 0, given)
+    liquid = vapor = nan
+    for _ in range(200):
+        T, P = (exp(-unknown), given) if at_pressure else (given, exp(unknown))
+        pi = P / (core.R * T)
+        set_isotherm(core, T, z)
+        middle = core.critical_density
+        if isnan(liquid):
+            liquid, vapor = liquid_density(core, pi, False), vapor_density(core, pi)
+        else:
+            liquid = walk(core, pi, liquid, LIQUID, False)
+            vapor = walk(core, pi, min(vapor, 3.0 * pi), VAPOR, False)
+        if liquid > 1.0000001 * vapor:
+            dense, dilute = _gibbs(core, T, pi, liquid), _gibbs(core, T, pi, vapor)
+            rate = dense[1] - dilute[1] if at_pressure else pi * (1.0 / vapor - 1.0 / liquid)
+            excess = dense[0] - dilute[0]
+            step = excess / rate
+            if abs(step) < 1e-14 * (1.0 + abs(unknown)) or abs(excess) < 4e-15:
+                return _store(core, T, P, liquid, vapor, out)
+            if high - low < 1e-13 and abs(excess) < 1e-10:
+                return _store(core, T, P, liquid, vapor, out)
+            if abs(step) < 1e-9 and liquid > 2.0 * vapor:
+                unknown += step
+                T, P = (exp(-unknown), given) if at_pressure else (given, exp(unknown))
+                set_isotherm(core, T, z)
+                pi = P / (core.R * T)
+                liquid, vapor = (
+                    walk(core, pi, liquid, LIQUID, False),
+                    walk(core, pi, vapor, VAPOR, False),
+                )
+                return _store(core, T, P, liquid, vapor, out)
+            step = clip(step, 0.2 if at_pressure else 30.0)
+        else:
+            if (margin < 1e-9 and high - low < 1e-13) or margin < _CRITICAL:
+                return _store(core, T, P, middle, middle, out)
+            root = vapor if isnan(liquid) else liquid
+            too_dilute = pi < pressure(core, middle)[0] if isnan(root) else root < middle
+            stride = min(margin, 0.05 if at_pressure else 1.0)
+            step, liquid = stride if too_dilute else -stride, nan
+        low, high = (unknown, high) if step > 0.0 else (low, unknown)
+        if at_pressure and step > 0.0 and core.T_floor * (1.0 + 1e-9) > T:
+            return BELOW_FLOOR
+        unknown += step
+        if not low < unknown < high:
+            unknown = 0.5 * (low + high)
+    return NOT_CONVERGED

@@ -1,0 +1,264 @@
+"""The tangent-plane test of Michelsen (1982), from vapour-like and nearly pure seeds."""
+
+from math import exp, inf, log, nan, sqrt
+from typing import NamedTuple
+
+from symeos.solvers.core import Core, gradient, hessian, set_isotherm
+from symeos.solvers.criticality import is_locally_stable
+from symeos.solvers.jit import inline, jit
+from symeos.solvers.linear import copy, dot, factor_ldl, fill, scale, solve_ldl, total
+from symeos.solvers.memory import Matrix, Vector, matrix, row, vector
+from symeos.solvers.volumes import (
+    LIQUID,
+    STABLE,
+    VAPOR,
+    density_at,
+    density_near,
+    liquid_density,
+    molar_gibbs,
+)
+from symeos.solvers.wilson import ln_vapor_pressure, normalize
+
+UNSTABLE = -1e-11
+"""A tangent-plane distance below this, in RT per mole, is more than rounding."""
+_SPARE_ROWS = 4
+_DENSE_SEED = 1.6
+
+
+class _Plane(NamedTuple):
+    """The tangent plane, and the minima above it found so far.
+
+    A row of `minima` is mole fractions, then the density and the distance.
+    """
+
+    T: float
+    pi: float
+    mu: Vector
+    minima: Matrix
+
+
+@inline
+def _leads_to_known(
+    core: Core, plane: _Plane, known: int, w: Vector, g: Vector, rho: Vector
+) -> bool:
+    """Whether the distance falls quadratically, as near a minimum, towards one already known."""
+    size, density, distance = len(w), total(rho), dot(w, g)
+    for k in range(known):
+        slope, apart, other = 0.0, 0.0, plane.minima[k, size]
+        for i in range(size):
+            change = w[i] - plane.minima[k, i]
+            slope += change * g[i]
+            apart += change * change / (w[i] + plane.minima[k, i])
+        mismatch = abs(density - other) / max(density, other)
+        if apart < 1e-9 and mismatch < 3e-4:
+            return True
+        same_side = (density > core.critical_density) == (other > core.critical_density)
+        height = 2.0 * (distance - plane.minima[k, size + 1])
+        near = apart < 0.02 and mismatch < (0.25 if same_side else 0.01)
+        if near and 0.85 * slope < height < 1.15 * slope:
+            return True
+    return False
+
+
+@jit
+def _newton_step(core: Core, T: float, rho: Vector, g: Vector, step: Vector) -> bool:
+    """The step in ln w at constant pressure; False if the distance is not convex here."""
+    size, density = len(rho), total(rho)
+    curvature, stiffness, roots = matrix(size, size), vector(size), vector(size)
+    hessian(core, T, rho, roots, roots, curvature)
+    for i in range(size):
+        stiffness[i] = core.particles[i] + dot(row(curvature, i), rho)
+        roots[i] = sqrt(rho[i] / density)
+        step[i] = -roots[i] * g[i]
+    compliance = density / dot(stiffness, rho)
+    for i in range(size):
+        for j in range(i + 1):
+            coupling = density * curvature[i, j] - compliance * stiffness[i] * stiffness[j] + 1.0
+            curvature[i, j] = roots[i] * roots[j] * coupling
+        curvature[i, i] += core.particles[i]
+    convex = factor_ldl(curvature, size)
+    solve_ldl(curvature, step)
+    for i in range(size):
+        step[i] /= roots[i]
+    return convex
+
+
+@jit
+def _descend(
+    core: Core, plane: _Plane, known: int, ln_w: Vector, packing: float, rho: Vector
+) -> float:
+    """The distance at the minimum below a seed, with its densities in `rho`.
+
+    Infinite if the seed leads to a known minimum or nowhere. Substitution runs while it is quick.
+    """
+    size = len(ln_w)
+    w, g, step, start = vector(size), vector(size), vector(size), vector(size)
+    best, length, error, substituting = inf, 1.0, inf, True
+    for _ in range(80):
+        normalize(ln_w, w)
+        density = density_near(core, plane.T, w, plane.pi, packing)
+        scale(w, density, rho)
+        shortfall = (plane.pi - gradient(core, plane.T, rho, g)) / density
+        ln_density = log(density)
+        for i in range(size):
+            g[i] += core.particles[i] * (ln_w[i] + ln_density) - plane.mu[i] + shortfall
+        distance = dot(w, g)
+        if not distance < best + 1e-13:
+            if best == inf or length < 1e-3:
+                break
+            length, substituting = 0.3 * length, False
+            for i in range(size):
+                ln_w[i] = start[i] + length * step[i]
+            continue
+        if distance > UNSTABLE and _leads_to_known(core, plane, known, w, g, rho):
+            return inf
+        best, packing, gain = distance, density * core.covolume, 0.0
+        for i in range(size):
+            g[i] -= distance
+            step[i] = -g[i] / core.particles[i]
+            gain += w[i] * g[i] * g[i] * (1.0 if step[i] < 1.0 else exp(min(step[i], 300.0) - 1.0))
+        substituting = substituting and gain < 0.1 * error
+        error, settled = gain, gain < 1e-5 * abs(distance) and substituting
+        if not substituting:
+            convex, gain = _newton_step(core, plane.T, rho, g, step), 0.0
+            for i in range(size):
+                gain -= w[i] * g[i] * step[i]
+            settled = convex and max(gain, error) < 0.01 * abs(distance)
+        if settled or gain < 1e-17:
+            return distance
+        length = 1.0
+        for i in range(size):
+            # A long step could leap over a narrow minimum.
+            if step[i] > 0.1 and not substituting:
+                length = min(length, log(1.0 + 0.25 / w[i]) / step[i])
+            elif step[i] * w[i] < -0.5 and not substituting:
+                length = min(length, -0.5 / (step[i] * w[i]))
+        for i in range(size):
+            start[i], ln_w[i] = ln_w[i], ln_w[i] + length * step[i]
+    return distance if distance < UNSTABLE else inf
+
+
+@jit
+def _nearly_pure_seed(core: Core, plane: _Plane, main: int, ln_w: Vector) -> float:
+    """The others at their Henry's-law amounts in the dense pure component. Returns its packing."""
+    size = len(ln_w)
+    rho = vector(size)
+    fill(rho, 0.0)
+    rho[main] = 1.0
+    set_isotherm(core, plane.T, rho)
+    density = liquid_density(core, plane.pi, True)
+    rho[main] = density if density > core.critical_density else _DENSE_SEED * core.critical_density
+    gradient(core, plane.T, rho, ln_w)
+    ln_density = log(rho[main])
+    for i in range(size):
+        ln_w[i] = (plane.mu[i] - ln_w[i]) / core.particles[i] - ln_density
+    ln_w[main], packing = -1e300, rho[main] * core.covolume
+    ln_w[main] = max(-normalize(ln_w, rho), 0.0)
+    return max(packing, 1.001 * core.critical_density * core.covolume)
+
+
+@jit
+def _seed(core: Core, plane: _Plane, which: int, ln_w: Vector) -> float:
+    """An ideal gas, a Raoult's-law liquid, then each nearly pure liquid. Returns the packing."""
+    if which >= 2:
+        return _nearly_pure_seed(core, plane, which - 2, ln_w)
+    densest = 0.0
+    for i in range(len(ln_w)):
+        ln_w[i] = plane.mu[i] / core.particles[i]
+        if which == 1:
+            ln_w[i] -= ln_vapor_pressure(core, i, plane.T)
+        densest = max(densest, core.packing_c[i])
+    return min(3.0 * densest, 0.85) if which == 1 else 0.0
+
+
+@jit
+def _try(core: Core, plane: _Plane, known: int, ln_w: Vector, packing: float, rho: Vector) -> int:
+    """The new number of known minima, or -1 if `rho` lies below the plane."""
+    size = len(rho)
+    distance = _descend(core, plane, known, ln_w, packing, rho)
+    if distance == inf:
+        return known
+    density = total(rho)
+    scale(rho, 1.0 / density, ln_w)
+    if distance < UNSTABLE:
+        return -1 if is_outer_root(core, plane.T, plane.pi, ln_w, density) else known
+    if known == len(plane.minima):
+        return known
+    copy(ln_w, row(plane.minima, known))
+    plane.minima[known, size], plane.minima[known, size + 1] = density, distance
+    return known + 1
+
+
+@jit
+def is_outer_root(core: Core, T: float, pi: float, x: Vector, density: float) -> bool:
+    """Whether a density is on the liquid or the vapour branch, and not on a false one between."""
+    set_isotherm(core, T, x)
+    first, second = (LIQUID, VAPOR) if density > core.critical_density else (VAPOR, LIQUID)
+    if abs(density_at(core, T, x, pi, first) / density - 1.0) < 1e-4:
+        return True
+    return abs(density_at(core, T, x, pi, second) / density - 1.0) < 1e-4
+
+
+@jit
+def is_stable(core: Core, T: float, pi: float, phases: Matrix, count: int, trial: Vector) -> bool:
+    """Test the first `count` rows of densities, which coexist at pi > 0.
+
+    If they are unstable, `trial` receives the densities of a phase that would lower the energy.
+    """
+    size = core.size
+    if size == 1:
+        return True
+    ln_w, minima = vector(size), matrix(count + _SPARE_ROWS, size + 2)
+    plane = _Plane(T, pi, vector(size), minima)
+    gradient(core, T, row(phases, 0), plane.mu)
+    for i in range(size):
+        plane.mu[i] += core.particles[i] * log(phases[0, i])
+    for k in range(count):
+        minima[k, size], minima[k, size + 1] = total(row(phases, k)), 0.0
+        scale(row(phases, k), 1.0 / minima[k, size], row(minima, k))
+    known = count
+    for which in range(size + 2):
+        if which != 1 or size > 2:
+            known = _try(core, plane, known, ln_w, _seed(core, plane, which, ln_w), trial)
+            if known < 0:
+                return False
+    # A further minimum can hide between two others.
+    for a in range(known):
+        for b in range(a):
+            for i in range(size):
+                ln_w[i] = log(minima[a, i] + minima[b, i])
+            known = _try(core, plane, known, ln_w, nan, trial)
+            if known < 0:
+                return False
+    return True
+
+
+@jit
+def closed_volume_test(
+    core: Core, T: float, z: Vector, density: float, trial: Vector, slack: float
+) -> float:
+    """pi of the homogeneous fluid if it is stable, else NaN with a hint of a new phase in `trial`.
+
+    With `slack`, a state that is marginal to within that counts as stable.
+    """
+    size = len(z)
+    feed = matrix(1, size)
+    scale(z, density, row(feed, 0))
+    pi = gradient(core, T, row(feed, 0), trial)
+    for i in range(size):
+        trial[i] = feed[0, i] * exp(trial[i] / core.particles[i])
+    # A liquid's pressure carries rounding error that a thin vapour would feel.
+    if slack and abs(pi - total(trial)) < 1e-12 * density:
+        pi = total(trial) * (1.0 + 1e-4)
+    if not pi > 0.0:
+        return nan
+    root = density_at(core, T, z, pi, STABLE)
+    scale(z, root, trial)
+    if not abs(root / density - 1.0) < 1e-4:
+        gain = molar_gibbs(core, T, z, density) - molar_gibbs(core, T, z, root)
+        if not abs(gain) < slack:
+            return nan
+    if not is_stable(core, T, pi, feed, 1, trial):
+        return nan
+    copy(row(feed, 0), trial)
+    return pi if is_locally_stable(core, T * (1.0 + 100.0 * slack), trial) else nan

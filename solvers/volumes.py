@@ -1,0 +1,183 @@
+"""Densities at a given pressure. All of these work on the isotherm of `set_isotherm`.
+
+A root is approached from the dilute or the dense side, in steps too short to cross an unstable
+stretch unseen. That keeps out the false branches that many equations have inside the dome.
+"""
+
+from math import exp, isnan, log, nan
+
+from symeos.solvers.bracket import Bracket, narrowed, next_trial, width
+from symeos.solvers.core import Core, gradient, pressure, set_isotherm
+from symeos.solvers.jit import inline, jit
+from symeos.solvers.linear import clip, dot, scale
+from symeos.solvers.memory import Vector, part, vector
+
+STABLE, LIQUID, VAPOR = 0, 1, 2
+MOST_ROOTS = 9
+_SCAN_POINTS = 400
+
+
+@jit
+def walk(core: Core, target: float, density: float, branch: int, distinct: bool) -> float:
+    """Halley's method from `density` to pi = `target`; NaN if the branch ends first.
+
+    With `distinct`, a liquid walk also gives up where the isotherm turns vapour-like.
+    """
+    low, high = 0.0, 1.0 / core.covolume
+    on_branch = False
+    for _ in range(200):
+        pi, slope, curvature = pressure(core, density)
+        excess = pi - target
+        if not slope > 0.0:
+            if branch == LIQUID and not on_branch and not isnan(slope):
+                low, density = density, min(1.25 * density, 0.5 * (density + high))
+                continue
+            too_dense = isnan(slope) and (on_branch or branch == LIQUID) and density > 1.001 * low
+            if (too_dense and low > 0.0) or (branch == VAPOR and excess > 0.0):
+                high = density
+            elif branch == LIQUID and excess < 0.0 and high * core.covolume < 0.9999:
+                low = density
+            else:
+                return nan
+            density = 0.5 * (low + high)
+            continue
+        on_branch = True
+        if distinct and curvature < 0.0 < excess and density < 1.3 * core.critical_density:
+            return nan
+        step = -excess / slope
+        bend = 0.5 * step * curvature / slope
+        if abs(step) < 1e-5 * density and abs(bend) < 1e-5:
+            return density + step / (1.0 + bend)
+        if excess < 0.0:
+            low = density
+        else:
+            high = density
+        if high - low < 1e-14 * high:
+            return density if abs(excess) < 1e-9 * (density + abs(target)) else nan
+        if bend > -0.3:
+            step /= 1.0 + min(bend, 1.0)
+        density += clip(step, max(0.25 * core.critical_density, 0.15 * density))
+        if not low < density < high:
+            density = 0.5 * (low + high)
+    return nan
+
+
+@inline
+def vapor_density(core: Core, target: float) -> float:
+    if target <= 0.0:
+        return nan
+    return walk(core, target, min(target / core.ideal, 0.3 * core.critical_density), VAPOR, False)
+
+
+@inline
+def liquid_density(core: Core, target: float, distinct: bool) -> float:
+    start = min(3.0 * core.critical_density, 0.85 / core.covolume)
+    return walk(core, target, start, LIQUID, distinct)
+
+
+@jit
+def all_densities(core: Core, target: float, roots: Vector) -> int:
+    """Every root, in rising order, by a scan that also looks into each loop. Returns how many."""
+    count, previous, before, previous_slope = 0, 0.0, -target, 1.0
+    for k in range(_SCAN_POINTS + 1):
+        density = 1.0 / (core.covolume * (1.0 + exp(12.0 - 24.0 * k / _SCAN_POINTS)))
+        pi, slope, _ = pressure(core, density)
+        if isnan(pi):
+            continue
+        if (slope > 0.0) != (previous_slope > 0.0):
+            turn = _refine(core, Bracket(previous, previous_slope, density, slope), 1, 0.0)
+            at_turn = pressure(core, turn)[0] - target
+            count = _record(core, Bracket(previous, before, turn, at_turn), target, roots, count)
+            previous, before = turn, at_turn
+        count = _record(core, Bracket(previous, before, density, pi - target), target, roots, count)
+        previous, before, previous_slope = density, pi - target, slope
+    return count
+
+
+@jit
+def _record(core: Core, bracket: Bracket, target: float, roots: Vector, count: int) -> int:
+    if not bracket.older_value * bracket.newer_value < 0.0 or count == len(roots):
+        return count
+    roots[count] = _refine(core, bracket, 0, target)
+    return count + 1
+
+
+@jit
+def _refine(core: Core, bracket: Bracket, order: int, target: float) -> float:
+    """Where the derivative of pi of this order equals `target`."""
+    for _ in range(200):
+        density = next_trial(bracket)
+        bracket = narrowed(bracket, density, pressure(core, density)[order] - target)
+        if width(bracket) < 1e-15 * density:
+            break
+    return bracket.newer
+
+
+@jit
+def inflection(core: Core, bracket: Bracket) -> float:
+    return _refine(core, bracket, 2, 0.0)
+
+
+@jit
+def molar_gibbs(core: Core, T: float, x: Vector, density: float) -> float:
+    """G/(nRT), less the terms that are the same at every density."""
+    rho, psi_i = vector(len(x)), vector(len(x))
+    scale(x, density, rho)
+    gradient(core, T, rho, psi_i)
+    return dot(x, psi_i) + core.ideal * log(density)
+
+
+@jit
+def density_at(core: Core, T: float, x: Vector, target: float, branch: int) -> float:
+    """The density of least Gibbs energy, or that of `branch` where there are two; else NaN."""
+    set_isotherm(core, T, x)
+    liquid = vapor = nan
+    # A separate vapour root needs a pressure below the critical, about 0.3 in these units.
+    dense_first = branch == LIQUID or target > 0.6 * core.critical_density * core.ideal
+    if dense_first:
+        liquid = liquid_density(core, target, False)
+        if not isnan(liquid) and (branch == LIQUID or target > core.critical_density * core.ideal):
+            return liquid
+    vapor = vapor_density(core, target)
+    if not isnan(vapor) and (branch == VAPOR or vapor > 1.5 * core.critical_density):
+        return vapor
+    if not dense_first:
+        liquid = liquid_density(core, target, not isnan(vapor))
+    if isnan(liquid) and isnan(vapor):
+        return _least_gibbs_root(core, T, x, target)
+    if isnan(liquid) or abs(liquid - vapor) < 1e-9 * liquid:
+        return vapor
+    if isnan(vapor) or molar_gibbs(core, T, x, liquid) < molar_gibbs(core, T, x, vapor):
+        return liquid
+    return vapor
+
+
+@jit
+def _least_gibbs_root(core: Core, T: float, x: Vector, target: float) -> float:
+    """The last resort: choose among the outermost roots of a full scan."""
+    roots = vector(MOST_ROOTS)
+    found = part(roots, 0, all_densities(core, target, roots))
+    best, least = nan, 1e300
+    for k in range(len(found)):
+        if k in (0, len(found) - 1) and pressure(core, found[k])[1] >= 0.0:
+            gibbs = molar_gibbs(core, T, x, found[k])
+            if gibbs < least:
+                best, least = found[k], gibbs
+    return best
+
+
+@jit
+def density_near(core: Core, T: float, x: Vector, target: float, packing: float) -> float:
+    """The root on the branch of an earlier one, given by its packing; else the stable root.
+
+    A packing of 0 stands for an ideal gas, and NaN for no earlier root.
+    """
+    set_isotherm(core, T, x)
+    start, density = packing / core.covolume, nan
+    if start == 0.0:
+        density = vapor_density(core, target)
+    elif start < core.critical_density:
+        density = walk(core, target, min(start, 3.0 * target / core.ideal), VAPOR, False)
+    elif start >= core.critical_density:
+        density = walk(core, target, start, LIQUID, False)
+    return density_at(core, T, x, target, STABLE) if isnan(density) else density
