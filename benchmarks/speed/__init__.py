@@ -1,0 +1,1 @@
+"""Each module's `report()` times one group of jobs."""

@@ -1,0 +1,1 @@
+"""Each module's `report(data)` compares models with the measured tables in a folder."""
