@@ -7,7 +7,7 @@ TYPING := build/typing/symeos
 .PHONY: demo test generate check-generated lint typecheck check bench robustness validate gallery clean
 
 $(VENV)/.run: pyproject.toml
-	$(PYTHON) -m venv $(VENV)
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 

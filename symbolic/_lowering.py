@@ -210,7 +210,7 @@ class Lowering:
 
     def _nested(self, indices: tuple[Symbol, ...], body: list[Expr], scope: _Scope) -> Ref:
         factors = [self._lower(factor, scope) for factor in body]
-        for index in sorted(indices[::-1], key=lambda x: not isinstance(x, RowIndex)):
+        for index in sorted(indices, key=lambda x: isinstance(x, RowIndex))[::-1]:
             name = scope.indices[index]
             summand = self.graph.product(f for f in factors if name in f.indices)
             factors = [f for f in factors if name not in f.indices]
