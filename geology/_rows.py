@@ -1,0 +1,190 @@
+"""What geology's calls share: flat rows that fail one by one, and the result built from them."""
+
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from symeos._engine import numbers
+from symeos._errors import (
+    ConvergenceError,
+    FailedRowsWarning,
+    InputError,
+    NoSuchStateError,
+    RangeWarning,
+    SymeosError,
+)
+from symeos._parameters import Array
+from symeos._results import Tabular, frozen
+from symeos._status import warn
+
+ZERO_CELSIUS, BAR = 273.15, 1e5
+_WORDS = {
+    InputError: "bad input",
+    NoSuchStateError: "no such state",
+    ConvergenceError: "did not converge",
+}
+_KINDS = {words: kind for kind, words in _WORDS.items()}
+
+
+class ByName(Mapping[str, Any]):
+    """A read-only mapping that, unlike `MappingProxyType`, pickles."""
+
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self._values = dict(values)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Result(Tabular):
+    """Subclasses are dataclasses with these same options, and supply `_columns`."""
+
+    status: Any
+    """Per row: "ok", or "no such state", "did not converge" or "bad input" with the cause."""
+
+    @property
+    def ok(self) -> Any:
+        """True for each row that has a result."""
+        return self.status == "ok"
+
+    def _columns(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def table(self) -> dict[str, Any]:
+        shape = np.shape(self.status)
+        columns = self._columns() | ({"status": self.status} if shape else {})
+        return {name: np.broadcast_to(column, shape).ravel() for name, column in columns.items()}
+
+
+R = TypeVar("R", bound=Result)
+
+
+class Rows:
+    """One call's inputs, broadcast and flattened: `rows["T"]` is a vector even for a scalar call.
+
+    `fail` raises at once in a scalar call. In an array call it records each row's first cause,
+    and `result` blanks those rows and warns once.
+    """
+
+    def __init__(self, what: str, /, **inputs: Any) -> None:
+        """`what` completes "No ...", as "solubility of CH4". Inputs that are None are left out."""
+        arrays = {name: numbers(x, name) for name, x in inputs.items() if x is not None}
+        try:
+            self.shape = np.broadcast_shapes(*(x.shape for x in arrays.values()))
+        except ValueError:
+            shapes = ", ".join(f"{name} {x.shape}" for name, x in arrays.items() if x.shape)
+            raise InputError(f"The shapes of {shapes} do not broadcast.") from None
+        self.what, self.size = what, int(np.prod(self.shape, dtype=int))
+        self._inputs = {name: self.flat(x) for name, x in arrays.items()}
+        self._codes, self._texts = np.zeros(self.size, np.intp), ["ok"]
+
+    def __getitem__(self, name: str) -> Array:
+        return self._inputs[name]
+
+    def flat(self, value: Any) -> Array:
+        """A new vector with one cell per row."""
+        return np.array(np.broadcast_to(value, self.shape), float, order="C").reshape(-1)
+
+    @property
+    def ok(self) -> Any:
+        """The rows that have not failed so far."""
+        return self._codes == 0
+
+    def fail(
+        self,
+        where: Any,
+        kind: type[SymeosError],
+        cause: str,
+        detail: Callable[[], str] | None = None,
+    ) -> None:
+        """`where` masks all rows. `detail` adds figures to a scalar's message, from row 0."""
+        new = self.ok & where
+        if not new.any():
+            return
+        if not self.shape:
+            raise kind(f"No {self.what}{self._conditions()}: {cause}{detail() if detail else ''}.")
+        self._codes[new] = len(self._texts)
+        self._texts.append(f"{_WORDS[kind]}: {cause}")
+
+    def adopt(self, status: Any, where: Any = slice(None)) -> None:
+        """Take over the `.status` of an inner call that was made on the rows `where`."""
+        texts = np.full(self.size, "ok", object)
+        texts[where] = np.ravel(status)
+        for text in dict.fromkeys(texts[texts != "ok"]):
+            words, _, cause = text.partition(": ")
+            self.fail(texts == text, _KINDS[words], cause)
+
+    def require_positive(self, *names: str) -> None:
+        """Fail the rows where one of these inputs, if it was given, is not finite and above 0."""
+        for name in (x for x in names if x in self._inputs):
+            unit = {"T": " K (is it in Celsius? add 273.15)", "P": " Pa"}.get(name[0], "")
+            valid = (self[name] > 0) & (self[name] < np.inf)
+            self.fail(~valid, InputError, f"{name} must be a finite number above 0{unit}")
+
+    def warn_outside(self, model: str, *limits: tuple[Any, float, float, str]) -> None:
+        """One `RangeWarning` for all of (values, low, high, unit) that a good row leaves."""
+        left = [
+            f"{low:g} to {high:g} {unit}"
+            for values, low, high, unit in limits
+            for slack in [1e-7 * max(abs(low), abs(high))]
+            if (self.ok & ((values < low - slack) | (values > high + slack))).any()
+        ]
+        if left:
+            warn(RangeWarning(f"Outside the range of {model}: {' and '.join(left)}."))
+
+    def result(self, kind: type[R], /, **fields: Any) -> R:
+        """Arrays, also those in mappings, have rows along their first axis; the rest is kept."""
+        self.warn_of_failures()
+        status = self.shaped(np.array(self._texts, object)[self._codes], blank=False)
+        return kind(status=status, **{name: self.shaped(x) for name, x in fields.items()})
+
+    def shaped(self, value: Any, blank: bool = True) -> Any:
+        """In the caller's shape and read-only, with NaN, "" or False in the failed rows."""
+        if isinstance(value, Mapping):
+            return ByName({name: self.shaped(x) for name, x in value.items()})
+        if not isinstance(value, np.ndarray):
+            return value
+        if blank and self._codes.any():
+            value = value.copy()
+            value[~self.ok] = {"f": np.nan, "O": "", "U": ""}.get(value.dtype.kind, 0)
+        return frozen(value.reshape((*self.shape, *value.shape[1:])))
+
+    def warn_of_failures(self) -> None:
+        failures = Counter(self._codes[~self.ok].tolist())
+        if failures:
+            causes = "; ".join(f"{n} x {self._texts[code]}" for code, n in failures.most_common(3))
+            count = f"{failures.total()} of {self.size} rows"
+            warn(FailedRowsWarning(f"{self.what}: {count} are NaN ({causes}). See `.status`."))
+
+    def _conditions(self) -> str:
+        units = {"T": "K", "P": "Pa"}
+        given = [
+            f"{name} = {x[0]:.8g} {units[name[0]]}"
+            for name, x in self._inputs.items()
+            if name[0] in units
+        ]
+        return f" at {', '.join(given)}" if given else ""
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """For inner array calls, whose failures and ranges the outer call reports itself."""
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore", FailedRowsWarning)
+        warnings.simplefilter("ignore", RangeWarning)
+        yield

@@ -1,0 +1,32 @@
+"""Pitzer's equations for one 1:1 salt in water, and the molalities that aqueous models share."""
+
+from typing import Any
+
+from sympy import Expr, exp, log, sqrt
+
+from symeos.symbolic import R, T, define, i, is_species, n, sum_over
+
+M_WATER = 0.018015268
+
+
+def amount(name: str) -> Expr:
+    return sum_over(i, n[i] * is_species(name, i))
+
+
+water = define("w", M_WATER * amount("H2O"))
+"""The mass of water in kg."""
+salt = define("m", amount("NaCl") / water)
+"""The molality of NaCl."""
+
+
+def pitzer_gibbs(Aphi: Any, beta0: Any, beta1: Any, Cphi: Any) -> Expr:
+    """G less that of pure water and of the salt's standard state.
+
+    Over RT, its derivatives are ln(a_w) for water and 2 ln(m gamma) for the salt.
+    """
+    b, x = 1.2, 2 * sqrt(salt)
+    ideal = 2 * salt * (log(salt) - 1)
+    debye_hueckel = -4 * define("A_phi", Aphi) * salt / b * log(1 + b * sqrt(salt))
+    pairs = 2 * define("beta_0", beta0) * salt**2
+    pairs += define("beta_1", beta1) * salt * (1 - (1 + x) * exp(-x))
+    return R * T * water * (ideal + debye_hueckel + pairs + define("C_phi", Cphi) * salt**3)
