@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
+from symeos.geology._roots import roots_between
+
 M_WATER, M_NACL = 0.018015268, 0.0584428
 T_CRITICAL, P_CRITICAL = 373.946, 220.64
 T_TRIPLE, P_TRIPLE = 800.7, 5e-4
@@ -116,8 +118,7 @@ class Isotherm:
 
     def __init__(self, t: Any, P_water: Any) -> None:
         self.t, self.P_critical = t, critical_pressure(t)
-        # The auxiliary pressure is a fit, and dips under water's own just short of its end.
-        self.P_top = np.where(t < T_CRITICAL, np.minimum(P_water, self.P_critical), self.P_critical)
+        self.P_top = np.where(t < T_CRITICAL, P_water, self.P_critical)
         self.x_top = critical_fraction(t)
         self.P_bottom, self.x_bottom = lowest_liquid(t)
         self._g1 = _logistic(t, 1.68486e-3, 2.19379e-4, 438.58, 18.4508) - 5.6765e-10 * t**2
@@ -128,6 +129,11 @@ class Isotherm:
         self._g0 = (self.x_bottom - self.x_top - curved + self._curved_top) / (
             root - self._root_top
         )
+
+    def __getitem__(self, where: Any) -> "Isotherm":
+        part = object.__new__(Isotherm)
+        vars(part).update({name: values[where] for name, values in vars(self).items()})
+        return part
 
     def _terms(self, P: Any) -> tuple[Any, Any]:
         depth = np.maximum(self.P_critical - P, 0.0)
@@ -150,3 +156,20 @@ class Isotherm:
         K = halite_liquidus(t, P_salt) ** (1 - S) * (P_salt / self.P_critical) ** S
         beside = np.where(self.P_bottom > P, halite_liquidus(t, P), self.liquid(P))
         return beside * P_salt / (P * K)
+
+    def bubble_pressure(self, x: Any) -> Any:
+        """The inverse of `liquid`, for a vector; beyond its ends, the nearer end."""
+        x = np.clip(x, self.liquid(self.P_top), self.liquid(self.P_bottom))
+        return roots_between(
+            lambda P, k: self[k].liquid(P) - x[k], self.P_bottom, self.P_top, 1e-14
+        )
+
+    def dew_pressure(self, x: Any) -> Any:
+        """The highest P at which the vapour beside liquid has this x, for a vector; else NaN."""
+        # The vapour's salt has a minimum near the bottom, so a search from the top brackets it.
+        depths = np.linspace(0.0, 1.0, 101)[:, None]
+        P = self.P_bottom + (1 - depths) ** 2 * (self.P_top - self.P_bottom)
+        P[0] = self.P_top
+        first, row = np.argmax(self.vapor(P[1:]) <= x, axis=0), np.arange(len(x))
+        x = np.minimum(x, self.vapor(self.P_top))
+        return roots_between(lambda P, k: self[k].vapor(P) - x[k], P[first + 1, row], P[first, row])

@@ -150,6 +150,10 @@ class Rows:
     def result(self, kind: type[R], /, **fields: Any) -> R:
         """Arrays, also those in mappings, have rows along their first axis; the rest is kept."""
         self.warn_of_failures()
+        return self.part(kind, **fields)
+
+    def part(self, kind: type[R], /, **fields: Any) -> R:
+        """As `result`, without the warning: for a result inside another."""
         status = self.shaped(np.array(self._texts, object)[self._codes], blank=False)
         return kind(status=status, **{name: self.shaped(x) for name, x in fields.items()})
 
