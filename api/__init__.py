@@ -15,6 +15,7 @@ from symeos._errors import (
     SymeosWarning,
 )
 from symeos._fluid import Fluid
+from symeos._lee_kesler import lee_kesler_volume
 from symeos._potential import Mixture
 from symeos._state import State
 from symeos._threads import set_threads
@@ -33,5 +34,6 @@ __all__ = [
     "State",
     "SymeosError",
     "SymeosWarning",
+    "lee_kesler_volume",
     "set_threads",
 ]

@@ -27,6 +27,8 @@ def checked_components(module: ModuleType, components: Any) -> tuple[str, ...]:
     names = list(names)
     if not 0 < len(names) <= MOST_COMPONENTS or not all(isinstance(x, str) for x in names):
         raise InputError(f"Components are a list of 1 to {MOST_COMPONENTS} names, not {names!r}.")
+    if len(names) > 1 and not getattr(module, "MIXTURES", True):
+        raise InputError(f"{module.NAME} has no mixing rule: give one component, not {names!r}.")
     result = []
     for name in names:
         allowed = [x for x in module.COMPONENTS if same_substance(x, name)]

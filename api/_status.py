@@ -37,6 +37,10 @@ _NO_SUCH_STATE = {
     ),
     status.NEVER_SPLITS: "the fluid stays one phase at every temperature tried",
     status.NEVER_HOMOGENEOUS: "the fluid stays unmixed at every temperature tried",
+    status.LOST_ROOT: (
+        "a reference fluid has no root of this phase here, as happens near a critical point; "
+        "use the multifluid model"
+    ),
 }
 _BAD_INPUT = {
     status.BAD_TEMPERATURE: "T must be a finite number above 0 K (is it in Celsius? add 273.15)",

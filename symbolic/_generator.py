@@ -55,6 +55,8 @@ def source_of(declaration: Declaration) -> str:
         "PARAMETERS": [_described(parameter) for parameter in program.parameters],
         "PUBLISHED": declaration.published,
     }
+    if not getattr(declaration, "mixtures", True):
+        about["MIXTURES"] = False
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         trim_blocks=True,

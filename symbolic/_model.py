@@ -60,6 +60,7 @@ class Model(Declaration):
     Give `residual`, A - A_ideal in J as a function of T, V and n, or `pressure` in Pa.
     `covolume` is the volume in m3 that V stays above. `particles` is the number of free
     particles in one formula unit of component i, such as 2 for a dissociated 1:1 salt.
+    With `mixtures=False`, a fluid may have only one component.
 
     Further keywords: `description` and `source`; `gas_constant`, the value of `R`; `published`,
     default parameter values as a mapping or a TOML file; `components`, the only substances
@@ -75,6 +76,7 @@ class Model(Declaration):
         residual: Any = None,
         pressure: Any = None,
         particles: Any = 1,
+        mixtures: bool = True,
         **about: Any,
     ) -> None:
         super().__init__(name, **about)
@@ -87,6 +89,7 @@ class Model(Declaration):
         self.residual: Expr = expression(residual, "residual")
         self.covolume: Expr = expression(covolume, "covolume")
         self.particles: Expr = expression(particles, "particles")
+        self.mixtures = bool(mixtures)
         self._check()
 
     def _check(self) -> None:

@@ -23,7 +23,9 @@ def model_of(name):
 
 
 def components_of(name):
-    return list(module_of(model_of(name), "").COMPONENTS[:3]) or ["CO2", "CH4", "N2"]
+    module = module_of(model_of(name), "")
+    components = list(module.COMPONENTS[:3]) or ["CO2", "CH4", "N2"]
+    return components if getattr(module, "MIXTURES", True) else components[:1]
 
 
 def middle(limits, otherwise):
