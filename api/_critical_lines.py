@@ -1,5 +1,7 @@
 """The critical lines of a binary that start at its pure components."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from symeos._curves import CriticalLine
@@ -28,7 +30,9 @@ def window(engine: Engine, T_min: float | None, P_max: float | None, negative: b
     return Limits(max(coldest, engine.T_floor * (1 + 1e-6)), 5 * Tc.max(), lowest, highest)
 
 
-def critical_equations(engine: Engine, z: Array | None = None, spinodal: bool = False) -> Equations:
+def critical_equations(
+    engine: Engine, z: Array | None = None, spinodal: bool = False, held: Iterable[int] = ()
+) -> Equations:
     """Without `z`, the critical line of a binary; with it, its critical point or its spinodal."""
     engine.prepare(["critical"])
     scale = 0.5 * engine.landmarks["Pc"].min()
@@ -39,6 +43,7 @@ def critical_equations(engine: Engine, z: Array | None = None, spinodal: bool = 
         2 if spinodal else 3,
         1,
         z=z,
+        held=held,
         data=[scale, 0.0, *guess],
         fixed_composition=z is not None,
         pressure_scale=scale,

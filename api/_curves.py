@@ -86,6 +86,42 @@ class CriticalLine(Curve):
         return super().table() | {"stable": self.stable}
 
 
+class Spinodal(Curve):
+    """The limit of local stability of one composition, from its vapour side to its liquid side."""
+
+    __slots__ = ()
+
+
+class Binodal(Curve):
+    """Two coexisting phases."""
+
+    __slots__ = ()
+    _suffixes = ("_liquid", "_vapor")
+
+    @property
+    def liquid(self) -> State:
+        """The more tightly packed phase."""
+        return self.phases[0]
+
+    @property
+    def vapor(self) -> State:
+        """The other phase, which may be a second liquid."""
+        return self.phases[1]
+
+
+class Azeotrope(Binodal):
+    """Two coexisting phases of the same composition."""
+
+    __slots__ = ()
+
+
+class ThreePhaseLine(Curve):
+    """Three coexisting phases; `phases` has the most tightly packed first."""
+
+    __slots__ = ()
+    _suffixes = ("_1", "_2", "_3")
+
+
 class Curves(Tabular, tuple[Any, ...]):
     """Several curves of one kind, which plot and convert to a table together."""
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from symeos import _critical_lines
+from symeos import _critical_lines, _diagrams, _envelopes, _sections
 from symeos._binding import checked_components
-from symeos._curves import Curves
+from symeos._curves import Curves, Spinodal
 from symeos._derivatives import checked_derivative
 from symeos._engine import Engine, Job, number
 from symeos._equilibria import Coexistence, Flash, Homogenization, Isochore, is_stable
@@ -183,7 +183,7 @@ class Fluid:
         """Liquid and vapour of one component. In a mixture, `z` picks the component."""
         if z is None and self._engine.size > 1:
             raise InputError(
-                "Saturation is for one component. Pick one with z, or ask for a bubble or dew point."
+                "Saturation is for one component. Pick one with z, or ask for a bubble point."
             )
         return self._coexistence(_SATURATION, T, P, z, 0)
 
@@ -247,3 +247,44 @@ class Fluid:
             T = self.homogenization(number(v, "v"), z).T * np.linspace(0.7, 1.5, 81)
             T = T[self._engine.T_floor < T]
         return self._solve(Isochore, _FLASH_TV, np.atleast_1d(T), v, z, 0, self._flash_width)
+
+    def envelope(
+        self,
+        z: Any = None,
+        *,
+        T_min: float | None = None,
+        P_min: float | None = None,
+        P_max: float | None = None,
+    ) -> _envelopes.Envelope:
+        """The dew and bubble points of one composition, with its critical and turning points."""
+        return self._traced(_envelopes.envelope(self._engine, z, T_min, P_min, P_max))
+
+    def spinodal(
+        self, z: Any = None, *, T_min: float | None = None, P_max: float | None = None
+    ) -> Spinodal:
+        """The limit of local stability of one composition, into negative pressure."""
+        return self._traced(_envelopes.spinodal(self._engine, z, T_min, P_max))
+
+    def isotherm(
+        self, T: float, P: float | None = None, *, P_max: float | None = None
+    ) -> _sections.Section:
+        """The P-x-y diagram of a binary; with P, the section of a ternary with its tie lines."""
+        if P is None:
+            return self._traced(_sections.isotherm(self._engine, T, P_max))
+        return self._traced(_sections.ternary_section(self._engine, T, P))
+
+    def isobar(self, P: float, *, T_min: float | None = None) -> _sections.Section:
+        """The T-x-y diagram of a binary."""
+        return self._traced(_sections.isobar(self._engine, P, T_min))
+
+    def phase_diagram(
+        self, *, T_min: float | None = None, P_max: float | None = None
+    ) -> _diagrams.PhaseDiagram:
+        """Every stable line of a binary in the P-T plane, and its van Konynenburg-Scott type.
+
+        The type is that of the window: by default from 0.2 times the lower critical temperature,
+        and up to 100 times the higher critical pressure.
+        """
+        diagram = _diagrams.phase_diagram(self._engine, T_min, P_max)
+        self._traced(Curves(diagram.critical_lines + diagram.saturation_curves))
+        return diagram

@@ -24,6 +24,7 @@ from symeos.solvers.jit import address_of, fast_call
 from symeos.solvers.variables import DENSITIES, HELD, LN_T, PRESSURE, Problem
 
 _MOST_POINTS = 3000
+_ABSENT = 1e-255
 _REASONS = {
     continuation.NO_START: "no starting point",
     continuation.STALLED: "stalled: the equations turn singular or undefined",
@@ -42,6 +43,11 @@ class Limits:
     T_max: float
     P_min: float
     P_max: float
+
+    def contain(self, T: Any, P: Any) -> Any:
+        low, high = 1 - 1e-12, 1 + 1e-12
+        inside = (self.T_min * low <= T) & (self.T_max * high >= T) & (self.P_max * high >= P)
+        return inside & (self.P_min - 1e-12 * abs(self.P_min) <= P)
 
 
 class Equations:
@@ -99,6 +105,7 @@ class Equations:
         start = DENSITIES + phase * self.size
         rho = np.zeros((*x.shape[:-1], self.engine.size))
         rho[..., self.present] = np.exp(x[..., start : start + self.size])
+        rho[rho < _ABSENT] = 0.0
         return rho
 
     def cells(self, x: Array, phase: int = 0) -> Array:
@@ -208,6 +215,25 @@ class Path:
         if not fast_call(between_entry)(*context, self.points, self.tangents, float(row), x):
             raise ConvergenceError(f"Lost a curve between its points, near {self.T[int(row)]:g} K.")
         return x
+
+    def row_of(self, x: Array, low: float = 0, high: float = np.inf) -> float | None:
+        """The fractional row of a point, or None if it is not on the path near these rows."""
+        first = max(int(low) - 1, 0)
+        points = self.points[first : int(min(high, len(self))) + 3]
+        chords, offsets = np.diff(points, axis=0), x - points[:-1]
+        squares = np.maximum((chords**2).sum(axis=1), 1e-300)
+        shares = np.clip((offsets * chords).sum(axis=1) / squares, 0, 1)
+        misses = ((offsets - shares[:, None] * chords) ** 2).sum(axis=1)
+        if not len(misses) or misses[k := int(misses.argmin())] > 0.003 * squares[k] + 1e-10:
+            return None
+        row = first + k + shares[k]
+        try:
+            for _ in range(2):
+                error = x - self.at(row)
+                row = min(max(row + error @ chords[k] / squares[k], 0), len(self) - 1)
+        except ConvergenceError:
+            return None
+        return float(row) if error @ error < 1e-6 * squares[k] + 1e-10 else None
 
     def cut(self, first: float, last: float, start: str, end: str) -> "Path":
         """The part between two fractional rows."""

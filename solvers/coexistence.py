@@ -3,7 +3,7 @@
 from math import exp
 
 from symeos.solvers.core import Core, hessian
-from symeos.solvers.criticality import PRESSURE_SCALE, critical_system
+from symeos.solvers.criticality import critical_system
 from symeos.solvers.jit import jit
 from symeos.solvers.linear import dot, total
 from symeos.solvers.memory import Matrix, Vector, matrix, row, vector
@@ -62,11 +62,8 @@ def azeotrope_system(core: Core, _data: Vector, x: Vector, f: Vector, jacobian: 
 
 @jit
 def end_point_system(core: Core, data: Vector, x: Vector, f: Vector, jacobian: Matrix) -> None:
-    """A critical phase beside another (eq. 29), with the data of `critical_system`.
-
-    The pressure scale must be so small that the sinh is an exponential.
-    """
-    _equilibrium(core, 0.5 * data[PRESSURE_SCALE] * exp(x[PRESSURE]), 2, x, f, jacobian, 2)
+    """A critical phase beside another (eq. 29), with ln P and the data of `critical_system`."""
+    _equilibrium(core, exp(x[PRESSURE]), 2, x, f, jacobian, 2)
     own, slopes = vector(3), matrix(3, phase_start(core, 1))
     critical_system(core, data, x, own, slopes)
     for equation in range(2):

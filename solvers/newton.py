@@ -6,10 +6,11 @@ from symeos.solvers.core import Core
 from symeos.solvers.jit import inline, jit
 from symeos.solvers.linear import factor_lu, fill, largest, solve_lu
 from symeos.solvers.memory import Matrix, Vector, integers, matrix, part, vector
-from symeos.solvers.variables import HELD, LN_T, Problem, call_system
+from symeos.solvers.variables import DENSITIES, HELD, LN_T, Problem, call_system
 
 FAILED = -1
 _LONGEST_STEP, _LONGEST_T_STEP = 3.0, 0.1
+_TRACE = 18.0
 _LAST_STEP = 1e-7
 """A step this short leaves an error near its square."""
 _ROUNDING, _NOISY_STEP = 2e-12, 1e-4
@@ -35,6 +36,19 @@ def _move(problem: Problem, step: Vector, length: float, x: Vector) -> None:
     for j in range(len(x)):
         if problem.groups[j] != HELD:
             x[j] += length * step[problem.groups[j]]
+
+
+@inline
+def _visible_size(problem: Problem, x: Vector, step: Vector) -> float:
+    """The longest part of a step, but for traces that stay traces: those are linear in ln rho."""
+    densest, size = -inf, 0.0
+    for j in range(DENSITIES, len(x)):
+        densest = max(densest, x[j])
+    for j in range(len(x)):
+        change = step[problem.groups[j]] if problem.groups[j] != HELD else 0.0
+        if j < DENSITIES or max(x[j], x[j] - change) > densest - _TRACE:
+            size = max(size, abs(change))
+    return size
 
 
 @jit
@@ -70,7 +84,7 @@ def newton(
         size = largest(f)
         if not isfinite(size):
             return FAILED
-        length = min(1.0, _LONGEST_STEP / size)
+        length = min(1.0, _LONGEST_STEP / _visible_size(problem, x, f))
         if problem.groups[LN_T] != HELD:
             length = min(length, _LONGEST_T_STEP / abs(f[problem.groups[LN_T]]))
         for i in range(free):

@@ -40,7 +40,7 @@ def narrowest_gap(core: Core, phases: int, x: Vector) -> Gap:
 
 @jit
 def longest_step(core: Core, phases: int, x: Vector, tangent: Vector) -> float:
-    rate = max(abs(tangent[LN_T]) / _LN_T, abs(tangent[PRESSURE]) / _PRESSURE)
+    rate, thinness = abs(tangent[LN_T]) / _LN_T, 0.0
     for j in range(phase_start(core, phases), len(x)):
         rate = max(rate, abs(tangent[j]) / _EXTRA)
     densest = -inf
@@ -54,14 +54,16 @@ def longest_step(core: Core, phases: int, x: Vector, tangent: Vector) -> float:
             rho = exp(ln_rho[i] - densest)
             density, growth = density + rho, growth + rho * change[i]
         growth /= density
-        rate = max(rate, abs(growth) * min(1.0, density + 0.25) / _LN_DENSITY)
         ln_density = log(density) + densest
+        # A thin vapour, and its pressure, may change by a large factor.
+        thinness = max(thinness, 0.1 * (densest - ln_density))
+        rate = max(rate, abs(growth) / (_LN_DENSITY + 0.1 * max(densest - ln_density, 0.0)))
         for i in range(core.size):
             ln_x = ln_rho[i] - ln_density
             # A trace may change by a large factor, if it stays a trace.
             allowed = _FRACTION * exp(-ln_x) if ln_x > -3.0 else max(0.5, -0.2 * ln_x)
             rate = max(rate, abs(change[i] - growth) / allowed)
-    return 1.0 / rate
+    return 1.0 / max(rate, abs(tangent[PRESSURE]) / max(_PRESSURE, thinness))
 
 
 @jit

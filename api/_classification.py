@@ -1,0 +1,99 @@
+"""The type of a binary after van Konynenburg and Scott (1980), from its stable critical lines."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from symeos import _coexisting as coexisting
+from symeos._critical_web import END_POINT, CriticalEnd, CriticalWeb, Segment
+from symeos._engine import Engine
+from symeos._tracing import Path
+from symeos.solvers.variables import DENSITIES, PRESSURE
+
+_OPEN = ("highest pressure", "highest temperature")
+
+
+class Classification(NamedTuple):
+    type: str
+    subtype: str
+    reason: str = ""
+
+
+class _Branch(NamedTuple):
+    """The line from one pure component: how it ends, and at which end point."""
+
+    path: Path
+    fate: str
+    end: CriticalEnd | None
+
+
+def _unresolved(reason: str) -> Classification:
+    return Classification("unresolved", "unresolved", reason)
+
+
+def _branch_from(component: int, segments: list[Segment]) -> _Branch | None:
+    for segment in segments:
+        for path, end in ((segment.path, segment.last), (segment.path.reversed(), segment.first)):
+            if path.start == "pure component" and path.points[0, DENSITIES:].argmax() == component:
+                return _Branch(path, path.end, end)
+    return None
+
+
+def classify(engine: Engine, web: CriticalWeb, has_azeotrope: bool) -> Classification:
+    branches = []
+    for component, name in enumerate(engine.components):
+        branch = _branch_from(component, web.segments)
+        if branch is None:
+            return _unresolved(f"{name} has no critical point within the limits.")
+        if branch.fate not in ("pure component", END_POINT, *_OPEN):
+            return _unresolved(
+                f"The critical line from {name} stops at {branch.path.T[-1]:.6g} K and "
+                f"{branch.path.P[-1] / 1e5:.6g} bar ({branch.fate})."
+            )
+        branches.append(branch)
+    own = {branch.end for branch in branches}
+    others = [end for end in web.ends if end not in own]
+    fates = [branch.fate for branch in branches]
+
+    if fates == ["pure component"] * 2:
+        kind = detail = "I" if not others else "II" if all(x.is_upper for x in others) else "VI"
+    elif fates == [END_POINT] * 2:
+        kind = detail = "IV" if any(_rises_from_an_end(x) for x in web.segments) else "V"
+        lines = [branch.end.line for branch in branches if branch.end]
+        if kind == "IV" and None not in lines and lines[0] is not lines[1] and len(others) == 1:
+            detail = "IV*"
+    elif END_POINT in fates:
+        rising = next(branch.path for branch in branches if branch.fate in _OPEN)
+        kind, detail = "III", "IIIm" if _has_pressure_minimum(rising) else "III"
+    else:
+        return _unresolved("Both critical lines leave the limits; raise P_max.")
+    heteroazeotropic = any(_vapor_lies_between(path) for path, _, _ in web.three_phase)
+    return Classification(kind, detail + ("-HA" if heteroazeotropic else "-A" * has_azeotrope))
+
+
+def _rises_from_an_end(segment: Segment) -> bool:
+    ends = (segment.path.start, segment.path.end)
+    return END_POINT in ends and any(reason in (*_OPEN, "lowest temperature") for reason in ends)
+
+
+def _has_pressure_minimum(path: Path) -> bool:
+    """Also one so shallow that it lies between two points: the slope then dips below zero."""
+    slope = path.tangents[:, PRESSURE]
+    if np.any((slope[:-1] < 0) & (slope[1:] > 0)):
+        return True
+    dips = np.flatnonzero(
+        (slope[1:-1] < slope[:-2]) & (slope[1:-1] < slope[2:]) & (slope[1:-1] > 0)
+    )
+    for k in dips[slope[dips + 1] < 0.05].tolist():
+        pressures = [path.at(row)[PRESSURE] for row in np.linspace(k, k + 2, 41)]
+        if np.diff(pressures).min() < -1e-12:
+            return True
+    return False
+
+
+def _vapor_lies_between(path: Path) -> bool:
+    """Then the three-phase pressure is above both liquids' neighbours: a heteroazeotrope."""
+    ln_rho = coexisting.ln_densities(path.equations, path.points)
+    packing = np.exp(ln_rho) @ path.equations.engine.landmarks["covolume"]
+    middle = np.argsort(ln_rho[..., 0] - ln_rho[..., 1], axis=-1)[:, 1]
+    return bool(np.any(packing.argmin(axis=-1) == middle))

@@ -1,0 +1,191 @@
+"""Curves at a fixed composition: the phase envelope and the spinodal."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from symeos._coexisting import coexistence_equations, ln_densities, merged_critical
+from symeos._critical_lines import critical_equations, pure_critical_cells, window
+from symeos._curves import Curve, Spinodal
+from symeos._engine import Engine, Job, number
+from symeos._equilibria import is_stable
+from symeos._errors import ConvergenceError, NoSuchStateError
+from symeos._parameters import Array
+from symeos._results import frozen
+from symeos._state import State
+from symeos._tracing import Limits, Path
+from symeos.solvers.bubble_dew import ENVELOPE_STARTS, envelope_start_job
+from symeos.solvers.saturation import saturation_job
+from symeos.solvers.variables import DENSITIES, LN_T, PRESSURE
+
+_START = Job(envelope_start_job, "phase envelope")
+_SATURATION = Job(saturation_job, "saturation", "T")
+_LOW = ("lowest pressure", "lowest temperature")
+
+
+class Envelope(Curve):
+    """The dew and bubble points of one composition. `phases` are the feed and the new phase.
+
+    An open envelope can have several branches, which follow each other; `branch` numbers them.
+    """
+
+    __slots__ = ("_branch", "_critical", "_extremes")
+    _suffixes = ("", "_incipient")
+
+    def __init__(
+        self,
+        engine: Engine,
+        cells: list[Array],
+        ends: tuple[str, str],
+        branch: Any,
+        critical: list[Array],
+        extremes: list[Array | None],
+    ) -> None:
+        super().__init__(engine, cells, ends)
+        self._branch, self._critical, self._extremes = branch, critical, extremes
+
+    def _state(self, cells: Array | None) -> Any:
+        return None if cells is None else State(self._engine, cells, None)
+
+    @property
+    def branch(self) -> Any:
+        return frozen(self._branch)
+
+    @property
+    def is_dew(self) -> Any:
+        """True at dew points, False at bubble points."""
+        covolumes = self._engine.landmarks["covolume"]
+        feed, new = (cells[:, 3:] @ covolumes / cells[:, 2] for cells in self._cells)
+        return frozen(feed < new)
+
+    @property
+    def stable(self) -> Any:
+        """False where a third phase would have appeared first."""
+        feed, new = self._cells
+        thinner = np.where(feed[:, 2:3] > new[:, 2:3], feed, new)
+        return is_stable(self._engine, State(self._engine, thinner, np.zeros(len(self), int)))
+
+    @property
+    def critical_points(self) -> tuple[State, ...]:
+        """Those on the envelope, hottest first."""
+        return tuple(map(self._state, sorted(self._critical, key=lambda cells: -cells[0])))
+
+    @property
+    def critical_point(self) -> State | None:
+        return next(iter(self.critical_points), None)
+
+    @property
+    def cricondentherm(self) -> State | None:
+        """The hottest turning point, if there is one."""
+        return self._state(self._extremes[LN_T])
+
+    @property
+    def cricondenbar(self) -> State | None:
+        """The turning point of highest pressure, if there is one."""
+        return self._state(self._extremes[PRESSURE])
+
+    def table(self) -> dict[str, Any]:
+        kind = np.where(self.is_dew, "dew", "bubble")
+        return super().table() | {"kind": kind, "stable": self.stable, "branch": self.branch}
+
+
+def saturation_cells(engine: Engine, component: int, T_min: float) -> list[Array]:
+    """Liquid and vapour from `T_min` up to the critical point, more closely spaced near it."""
+    critical = pure_critical_cells(engine, component)
+    T = critical[0] - (critical[0] - T_min) * np.linspace(1, 0, 61)[:-1] ** 2
+    cells, codes = engine.run(_SATURATION, T, 0.0, critical[3:], 0, 2 * engine.phase_length, True)
+    return [np.vstack([half, critical]) for half in np.hsplit(cells[codes == 0], 2)]
+
+
+def envelope(engine: Engine, z: Any, T_min: Any, P_min: Any, P_max: Any) -> Envelope:
+    z = engine.composition(z)
+    lowest = 0.02 * engine.landmarks["Pc"][z > 0].min() if P_min is None else number(P_min, "P_min")
+    limits = replace(window(engine, T_min, P_max, negative=False), P_min=lowest)
+    if np.count_nonzero(z) == 1:
+        return _pure_envelope(engine, int(z.argmax()), limits)
+    paths = _envelope_paths(engine, z, limits)
+    equations = paths[0].equations
+    critical: list[Array] = []
+    turns: list[list[Array]] = [[], []]
+    for path in paths:
+        ln_rho = ln_densities(equations, path.points)
+        gaps = ln_rho[:, 0] - ln_rho[:, 1]
+        for k in np.flatnonzero((gaps[:-1] * gaps[1:]).sum(axis=1) < 0).tolist():
+            found = merged_critical(equations, path.points[k : k + 2].mean(axis=0))
+            critical += [] if found is None else [found]
+        for variable in (LN_T, PRESSURE):
+            extremes = path.extremes(equations.unit(variable))
+            turns[variable] += [x for row, x in extremes if path.tangents[int(row), variable] > 0]
+    peaks = [max(found, key=lambda x: x[k], default=None) for k, found in enumerate(turns)]
+    points = np.concatenate([path.points for path in paths])
+    return Envelope(
+        engine,
+        [equations.cells(points, phase) for phase in range(2)],
+        (paths[0].start, paths[-1].end),
+        np.repeat(np.arange(1, len(paths) + 1), [len(path) for path in paths]),
+        critical,
+        [None if x is None else equations.cells(x) for x in peaks],
+    )
+
+
+def _envelope_paths(engine: Engine, z: Array, limits: Limits) -> list[Path]:
+    equations = coexistence_equations(engine, 2, z=z, fixed_composition=True)
+    width, paths = max(equations.length, engine.size), []
+    wide = replace(
+        limits, P_min=min(limits.P_min, 1e-30), T_min=max(0.1 * limits.T_min, engine.T_floor)
+    )
+    for which in range(ENVELOPE_STARTS):
+        cells, code = engine.run(_START, 0.0, 0.0, z, which, width, quiet=True)
+        x = cells[: equations.length]
+        if code or any(path.row_of(x) is not None for path in paths):
+            continue
+        direction = equations.unit(PRESSURE if which < 2 else LN_T)
+        if not limits.contain(np.exp(x[LN_T]), np.exp(x[PRESSURE])):
+            x = _entry_point(equations.trace(x, direction, wide, crosses=True), limits)
+        if x is None or any(path.row_of(x) is not None for path in paths):
+            continue
+        path = equations.trace_both_ways(x, direction, limits, crosses=True)
+        paths += [path] if len(path) > 1 else []
+        if len(path) > 1 and path.start in _LOW and path.end in _LOW:
+            break
+    if not paths:
+        raise NoSuchStateError(
+            f"No bubble or dew point of z = {z.tolist()} was found above {limits.T_min:.6g} K and "
+            f"from {limits.P_min:.6g} to {limits.P_max:.6g} Pa."
+        )
+    return paths
+
+
+def _entry_point(path: Path, limits: Limits) -> Any:
+    inside = np.flatnonzero(limits.contain(path.T, path.P))
+    return path.points[inside[0]] if len(inside) else None
+
+
+def _pure_envelope(engine: Engine, component: int, limits: Limits) -> Envelope:
+    if not engine.landmarks["found"][component]:
+        raise NoSuchStateError(
+            f"{engine.components[component]} has no critical point in this model."
+        )
+    liquid, vapor = saturation_cells(engine, component, limits.T_min)
+    liquid, vapor = (
+        cells[liquid[:, 1] >= min(limits.P_min, liquid[-1, 1])] for cells in (liquid, vapor)
+    )
+    cells = [np.vstack([vapor, liquid[-2::-1]]), np.vstack([liquid, vapor[-2::-1]])]
+    top = liquid[-1]
+    return Envelope(engine, cells, (_LOW[0],) * 2, np.ones(len(cells[0]), int), [top], [top, top])
+
+
+def spinodal(engine: Engine, z: Any, T_min: Any, P_max: Any) -> Spinodal:
+    z, marks = engine.composition(z), engine.landmarks
+    equations, limits = (
+        critical_equations(engine, z, spinodal=True),
+        window(engine, T_min, P_max, True),
+    )
+    for packing in np.array([1.0, 0.6, 0.3, 1.5]) * (z @ marks["packing_c"]):
+        T = max(z @ marks["Tc"], limits.T_min)
+        guess = equations.point(T, z @ marks["Pc"], z * packing / (z @ marks["covolume"]))
+        path = equations.trace_both_ways(guess, equations.unit(DENSITIES), limits, spacing=0.6)
+        if len(path) > 1:
+            return Spinodal(engine, [equations.cells(path.points)], (path.start, path.end))
+    raise ConvergenceError(f"No point of the spinodal of z = {z.tolist()} was found.")
