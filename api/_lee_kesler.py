@@ -74,8 +74,8 @@ def lee_kesler_volume(
     """The volume `.v` of the "liquid" or the "vapor" at T, P and z, which broadcast.
 
     `dij` lowers the cross critical temperatures. It and the critical constants are given as to a
-    `Fluid`. Above the pseudo-critical T and P the two phases are the same. Elsewhere, a state at
-    which either reference fluid lacks a root of that phase is a `NoSuchStateError`, or a failed row.
+    `Fluid`. Above the pseudo-critical T and P the two phases are the same. Elsewhere, where a
+    reference fluid lacks a root of that phase, the result is a `NoSuchStateError` or a failed row.
     """
     if not isinstance(phase, str) or phase not in _BRANCHES:
         raise InputError(f"There is no phase {phase!r}. {suggestion(str(phase), _BRANCHES)}")

@@ -53,6 +53,8 @@ def _hide_constants(expr: Expr, stand_ins: dict[Expr, Expr]) -> Expr:
 
 
 def _is_total_amount(expr: Expr) -> bool:
+    if isinstance(expr, Definition):
+        return _is_total_amount(expr.body)
     if not isinstance(expr, SumOver) or not isinstance(expr.body, Entry):
         return False
     return len(expr.indices) == 1 and expr.body.xreplace({expr.indices[0]: i}) == n[i]
