@@ -14,6 +14,7 @@ from symeos._errors import (
     SymeosError,
     SymeosWarning,
 )
+from symeos._fit import fit
 from symeos._fluid import Fluid
 from symeos._lee_kesler import lee_kesler_volume
 from symeos._potential import Mixture
@@ -34,6 +35,7 @@ __all__ = [
     "State",
     "SymeosError",
     "SymeosWarning",
+    "fit",
     "lee_kesler_volume",
     "set_threads",
 ]

@@ -1,6 +1,7 @@
 """Joins a generated module to parameter values, in the record that compiled code reads."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import deepcopy
 from functools import cache
 from types import ModuleType
 from typing import Any
@@ -49,6 +50,7 @@ class Binding:
     ) -> None:
         self.module, self.components = module, tuple(components)
         self.parameters = Parameters(module, components, given)
+        self.given = deepcopy(dict(given))
         self.size = size = len(components)
         self._shape = np.array(self.parameters.shape, np.int64)
         p_length, work_length, _ = module.lengths(self.parameters.shape)
@@ -69,6 +71,14 @@ class Binding:
         record["size"], record["work_length"] = size, work_length
         record["R"], record["T_floor"] = self.R, self.T_floor
         record["particles"][:size] = self.particles
+
+    def changed(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """The keywords of this fluid with `parameters` on top; a mapping changes only its cells."""
+        merged = self.given | dict(parameters)
+        for name, value in parameters.items():
+            if isinstance(value, Mapping) and name in self.given and name in self.parameters.values:
+                merged[name] = self.parameters.updated(name, value)
+        return merged
 
     def require(self, kernels: Iterable[str]) -> None:
         """Compile or load these kernels. Compiled code must not call any other."""

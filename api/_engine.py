@@ -1,7 +1,6 @@
 """Runs the solvers' jobs for one fluid: broadcasting, errors, and warnings."""
 
 from collections.abc import Callable, Mapping, Sequence
-from copy import deepcopy
 from dataclasses import dataclass
 from functools import cache, cached_property
 from types import ModuleType
@@ -53,7 +52,6 @@ class Engine(Binding):
         self, module: ModuleType, components: Sequence[str], given: Mapping[str, Any]
     ) -> None:
         super().__init__(module, components, given)
-        self.given = deepcopy(dict(given))
         self.molar_mass = _molar_masses(self.components, given.get("molar_mass"))
         self.phase_length = PHASE_HEADER + self.size
         self.has_range = bool(self.T_range or self.P_range)
@@ -62,14 +60,6 @@ class Engine(Binding):
 
     def __reduce__(self) -> Any:
         return _rebuilt, (*portable(self.module), self.components, self.given)
-
-    def changed(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        """The keywords of this fluid with `parameters` on top; a mapping changes only its cells."""
-        merged = self.given | dict(parameters)
-        for name, value in parameters.items():
-            if isinstance(value, Mapping) and name in self.given and name in self.parameters.values:
-                merged[name] = self.parameters.updated(name, value)
-        return merged
 
     @cached_property
     def landmarks(self) -> dict[str, Array]:

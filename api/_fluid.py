@@ -14,6 +14,7 @@ from symeos._engine import Engine, Job, number
 from symeos._equilibria import Coexistence, Flash, Homogenization, Isochore, is_stable
 from symeos._errors import InputError, suggestion
 from symeos._models import module_of
+from symeos._parameter_file import load_parameters
 from symeos._parameters import Array, settable_in
 from symeos._potential import amount_orders, check_keywords
 from symeos._state import IDEAL_PARAMETERS, CriticalPoint, State
@@ -61,6 +62,21 @@ class Fluid:
             module.NAME, parameters, [*settable_in(module), "molar_mass"], IDEAL_PARAMETERS
         )
         self._engine = Engine(module, checked_components(module, components), parameters)
+
+    @staticmethod
+    def load(
+        path: Any, model: Any = None, components: Sequence[str] | None = None, **parameters: Any
+    ) -> "Fluid":
+        """The fluid of a parameter set that `fit` saved, or of a list of them together.
+
+        `model` is needed for a declaration of your own. `components` may add to the set's,
+        leave some out, or order them differently. Keywords go on top of the saved values.
+        """
+        module, components, saved = load_parameters(path, model, components)
+        for name, value in parameters.items():
+            both = isinstance(value, Mapping) and isinstance(saved.get(name), dict)
+            saved[name] = saved[name] | dict(value) if both else value
+        return Fluid(module, components, **saved)
 
     @property
     def model(self) -> str:

@@ -40,6 +40,10 @@ class Mixture:
         self.components = checked_components(module, components)
         self._binding = Binding(module, self.components, parameters)
 
+    def with_parameters(self, **parameters: Any) -> "Mixture":
+        """The same mixture with these parameters changed. Nothing is compiled again."""
+        return Mixture(self._binding.module, self.components, **self._binding.changed(parameters))
+
     def chemical_potentials(self, T: Any, P: Any, n: Any) -> Array:
         """dG/dn_i, along the last axis."""
         self._binding.require(("thermal", "gradient"))

@@ -111,14 +111,14 @@ class Field:
         """The header's unit, "" if it gives none, or None if it is not this field's."""
         if len(header) > _LONGEST_HEADER:
             return None
-        if key(header) in self._keys:
-            return ""
         words = _words(header)
         for split in range(1, len(words)):
             unit = self._units_by_key.get("".join(words[split:]))
             name = "".join(words[:split])
             if unit and (name in self._keys or name.removesuffix("in") in self._keys):
                 return unit
+        if key(header) in self._keys:
+            return ""
         return (self.unit_in(self.name) or "") if key(header) == key(self.name) else None
 
     def has_unknown_unit(self, header: str) -> bool:

@@ -21,7 +21,8 @@ Components = Annotated[
     typer.Argument(
         metavar="COMPONENT...",
         help="Names, or name=fraction. Any --parameter of the model may follow, in SI: "
-        "--kij 0.1, --Tc 304.2,190.6 or '--kij[CO2,N2]' -0.02.",
+        "--kij 0.1, --Tc 304.2,190.6 or '--kij[CO2,N2]' -0.02. "
+        "--parameters FILE takes them from a set that `symeos fit` saved.",
     ),
 ]
 ModelOption = Annotated[
@@ -81,7 +82,7 @@ def _numbers(text: str, what: str) -> Any:
 
 def fluid_from(words: list[str], model: str, z: str | None = None) -> tuple[Fluid, Any]:
     """The fluid that a command line names, and its mole fractions if it gives any."""
-    names, fractions, pending = [], [], list(words)
+    names, fractions, saved, pending = [], [], [], list(words)
     parameters: dict[str, Any] = {}
     while pending:
         name, equals, text = pending.pop(0).partition("=")
@@ -91,6 +92,9 @@ def fluid_from(words: list[str], model: str, z: str | None = None) -> tuple[Flui
             continue
         if not equals and not pending:
             raise InputError(f"{name} is not an option, or is a parameter that lacks its value.")
+        if name == "--parameters":
+            saved.append(text if equals else pending.pop(0))
+            continue
         value = _numbers(text if equals else pending.pop(0), name)
         name, bracket, cell = name.lstrip("-").rstrip("]").partition("[")
         name = name.replace("-", "_")
@@ -102,9 +106,11 @@ def fluid_from(words: list[str], model: str, z: str | None = None) -> tuple[Flui
             raise InputError(f"Give --{name} once for all, or cell by cell, not both.")
     if fractions and (len(fractions) != len(names) or z is not None):
         raise InputError("Give each component a fraction, as CO2=0.8 CH4=0.2, or use --z alone.")
-    fluid = Fluid(
-        model_in_file(Path(model)) if model.endswith(".py") else model, names, **parameters
-    )
+    declared = model_in_file(Path(model)) if model.endswith(".py") else model
+    if saved:
+        fluid = Fluid.load(saved, declared, names or None, **parameters)
+    else:
+        fluid = Fluid(declared, names, **parameters)
     return fluid, fractions or (None if z is None else np.atleast_1d(_numbers(z, "--z")).tolist())
 
 
