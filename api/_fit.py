@@ -28,8 +28,7 @@ from symeos._parameters import Array
 from symeos._potential import Mixture
 from symeos._status import warn
 
-_TRACE_SLOPE = 1e-30
-"""Smaller slopes come from the trace at which the kernels see an absent component."""
+_ROUNDING = 1e-13
 _KINDS: dict[str, Any] = {
     "bubble points": BubblePoints,
     "critical points": CriticalPoints,
@@ -166,7 +165,6 @@ class _Problem:
         status = np.concatenate(
             [np.broadcast_to(x.status, len(x.value)) for x in parts], dtype=object
         )
-        slopes[abs(slopes) < _TRACE_SLOPE] = 0.0
         measured, relative = self._observed.value, self._observed.relative
         for faulty, reason in [
             (~np.isfinite(measured) | (relative & (measured <= 0)), "bad input: no usable value"),
@@ -182,6 +180,10 @@ class _Problem:
     def _evaluate(self, values: Array) -> tuple[Array, Array]:
         value, slopes, _ = self._quietly(tuple(values.tolist()))
         observed = self._observed
+        # Rounding noise would pass for a slope, and send a parameter that has none astray.
+        slopes = slopes * (
+            abs(slopes) * np.maximum(abs(values), 1) > _ROUNDING * abs(value[:, None])
+        )
         with np.errstate(all="ignore"):
             root = np.sqrt(np.where(observed.weight > 0, observed.weight, np.nan))
             deviation = np.where(
