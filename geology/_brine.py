@@ -107,11 +107,15 @@ class Brine:
             lambda: f", {limit[0]:.3f} mol/kg or {100 * nacl_salinity(limit[0]):.1f} wt% NaCl",
         )
 
+    @property
+    def is_nacl(self) -> Any:
+        """Whether Na and Cl make up nearly all the ions, as they do in seawater."""
+        total = 2 * self.nacl_by_particles
+        return total - self.ions["Na"] - self.ions["Cl"] <= _MOST_FOREIGN_SHARE * total
+
     def warn_unless_nacl(self, rows: Rows, model: str) -> None:
         """For a model that treats every brine as its NaCl equivalent."""
-        total = 2 * self.nacl_by_particles
-        foreign = total - self.ions["Na"] - self.ions["Cl"]
-        if (rows.ok & (foreign > _MOST_FOREIGN_SHARE * total)).any():
+        if (rows.ok & ~self.is_nacl).any():
             warn(RangeWarning(f"{model} is for NaCl; other salts count as an equivalent of it."))
 
 

@@ -1,20 +1,12 @@
-"""Pitzer's equations for one 1:1 salt in water, and the molalities that aqueous models share."""
+"""Pitzer's equations for one 1:1 salt in water."""
 
 from typing import Any
 
 from sympy import Expr, exp, log, sqrt
 
-from symeos.symbolic import R, T, define, i, is_species, n, sum_over
+from symeos.symbolic import R, T, define
+from symeos.symbolic.models.water_terms import amount, water
 
-M_WATER = 0.018015268
-
-
-def amount(name: str) -> Expr:
-    return sum_over(i, n[i] * is_species(name, i))
-
-
-water = define("w", M_WATER * amount("H2O"))
-"""The mass of water in kg."""
 salt = define("m", amount("NaCl") / water)
 """The molality of NaCl."""
 

@@ -1,0 +1,259 @@
+"""Gases in brine: how much dissolves, and at what pressure a given amount comes out."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from symeos._engine import numbers
+from symeos._errors import ConvergenceError, InputError, NoSuchStateError, RangeWarning
+from symeos._parameters import Array
+from symeos._status import warn
+from symeos._substances import canonical
+from symeos.geology._brine import Brine, read_brine
+from symeos.geology._bubble_search import lowest_root
+from symeos.geology._driesner import M_WATER
+from symeos.geology._rows import BAR, Rows
+from symeos.geology._solubility_models import Saturation, SolubilityModel, models_for
+from symeos.geology._solubility_results import BubblePressure, GasSolubility
+from symeos.solvers.dissolution import BOILS, TOO_SOLUBLE
+from symeos.solvers.jobs import SUM_TOLERANCE
+from symeos.solvers.status import NOT_CONVERGED, OK, UNDEFINED
+
+_COLDEST = 264.0
+_TOO_HOT, _NEVER_HELD = 200, 201
+_ISOPLETH_POINTS = 101
+
+Attempt = Callable[[SolubilityModel, Any], tuple[Array, Saturation]]
+"""From a model and the numbers of some rows to their pressures and saturated brines."""
+
+
+def gas_solubility(
+    gas: str | Mapping[str, Any], *, T: Any, P: Any, brine: Any = None, model: str | None = None
+) -> GasSolubility:
+    """How much of "CO2", "CH4" or "H2S" dissolves at T in K and the total pressure P in Pa.
+
+    `gas` may be a mapping of the dry gas's mole fractions. `brine` is a mapping of salts or ions
+    in mol/kg of water, as {"NaCl": 1.0}; or {"NaCl_wt_pct": 5.5}; or "seawater"; by default, water.
+    `model` is "duan_1992", "duan_sun_2003", "henry_margules" or "kruppa".
+    """
+    given, salts = _by_gas(gas, 1.0), read_brine(brine)
+    what = f"solubility of {'-'.join(given)}"
+    rows = Rows(what, T=T, P=P, brine=salts.layout, **_as_inputs(given))
+    models = models_for(model, list(given))
+    salts, ratios = _checked(rows, salts, given, "mole fraction")
+    rows.fail(abs(ratios.sum(1) - 1) > SUM_TOLERANCE, InputError, "mole fractions must sum to 1")
+    T, P = rows["T"], rows["P"]
+    salts.require_unsaturated(rows, T, P)
+
+    def attempt(model: SolubilityModel, k: Any) -> tuple[Array, Saturation]:
+        dry = ratios[k] / ratios[k].sum(1)[:, None]
+        return P[k], model.saturate(T[k], P[k], salts[k], dry, in_gas=True)
+
+    return _solved(GasSolubility, rows, salts, models, attempt)
+
+
+def bubble_pressure(
+    gas: str | Mapping[str, Any],
+    *,
+    T: Any,
+    molality: Any = None,
+    x: Any = None,
+    brine: Any = None,
+    model: str | None = None,
+) -> BubblePressure:
+    """The least pressure that keeps a gas dissolved: an inclusion's minimum trapping pressure.
+
+    Give the gas's `molality`, or its mole fraction `x`, not counting the salt. For several gases,
+    `gas` maps each to its molality. `brine` and `model` are as for `gas_solubility`.
+    """
+    return _bubble_pressure(gas, T, molality, x, brine, model, one_model=False)
+
+
+def isopleth(
+    gas: str | Mapping[str, Any],
+    *,
+    molality: Any = None,
+    x: Any = None,
+    T: Any = None,
+    brine: Any = None,
+    model: str | None = None,
+) -> BubblePressure:
+    """Bubble pressures along T, which is a new last axis: one curve for each composition given.
+
+    T runs by default over the model's range. One model serves the whole curve. Where it has no
+    bubble pressure, the curve is NaN and `.status` says why, without a warning.
+    """
+    given, salts = _dissolved(gas, molality, x), read_brine(brine)
+    if T is None:
+        T = np.linspace(*models_for(model, list(given))[0]().solution.T_range, _ISOPLETH_POINTS)  # type: ignore
+    along = {name: numbers(m, name)[..., None] for name, m in given.items()}
+    problems = tuple((np.asarray(where)[..., None], cause) for where, cause in salts.problems)
+    salts = Brine({ion: m[..., None] for ion, m in salts.ions.items()}, problems)
+    return _bubble_pressure(along, np.ravel(numbers(T, "T")), None, None, salts, model, True)
+
+
+def _bubble_pressure(
+    gas: Any, T: Any, molality: Any, x: Any, brine: Any, model: Any, one_model: bool
+) -> BubblePressure:
+    given, salts = _dissolved(gas, molality, x), read_brine(brine)
+    what = f"bubble pressure of {'-'.join(given)}"
+    rows = Rows(what, T=T, brine=salts.layout, **_as_inputs(given))
+    models = models_for(model, list(given))[: 1 if one_model else None]
+    salts, amounts = _checked(rows, salts, given, "molality" if x is None else "mole fraction")
+    T = rows["T"]
+    salts.require_unsaturated(rows, T)
+    peaks: dict[str, float] = {}
+
+    def attempt(model: SolubilityModel, k: Any) -> tuple[Array, Saturation]:
+        P, found, most = _first_bubble(model, T[k], salts[k], amounts[k])
+        peaks[model.name] = most[0]
+        return P, found
+
+    return _solved(BubblePressure, rows, salts, models, attempt, peaks, is_curve=one_model)
+
+
+def _first_bubble(
+    model: SolubilityModel, T: Array, brine: Brine, amounts: Array
+) -> tuple[Array, Saturation, Array]:
+    """The pressure, the state there, and where there is none, the most that ever dissolves."""
+    total = amounts.sum(1)
+    ratios = np.where(total[:, None] > 0, amounts, 1.0)
+    ratios /= ratios.sum(1)[:, None]
+    too_much = amounts @ (1 / model.reach) > total + 1 / M_WATER
+    boiling = model.boiling_pressure(T, brine) * (1 + 1e-9)
+    k = np.flatnonzero((total > 0) & ~too_much)
+
+    def excess(P: Array, which: Any) -> Array:
+        at = k[which]
+        found = model.saturate(T[at], P, brine[at], ratios[at], in_gas=False)
+        outcomes = [found.codes == code for code in (OK, BOILS, TOO_SOLUBLE)]
+        value = np.select(outcomes, [found.molalities.sum(1) / total[at] - 1, -1.0, 1.0], np.nan)
+        return np.where(boiling[at] >= P, -1.0, value)
+
+    P, most = np.where(too_much, np.nan, boiling), np.full(len(T), np.nan)
+    P[k], best = lowest_root(excess, boiling[k], model.highest)
+    most[k] = np.where(best < 0, (1 + best) * total[k], np.nan)
+    found = model.saturate(T, np.where(np.isnan(P), model.highest, P), brine, ratios, in_gas=False)
+    # A root on the edge of the model's reach is a step in the function, and no solution.
+    missed = ~(abs(found.molalities.sum(1) - total) < 1e-6 * (total + 1))
+    causes = [too_much, np.isfinite(most), found.codes != OK, np.isnan(P) | missed]
+    codes = np.select(causes, [TOO_SOLUBLE, _NEVER_HELD, found.codes, NOT_CONVERGED], OK)
+    return P, found._replace(molalities=amounts, codes=codes), most
+
+
+def _solved(
+    kind: Any,
+    rows: Rows,
+    brine: Brine,
+    builders: list[Callable[[], SolubilityModel]],
+    attempt: Attempt,
+    peaks: Mapping[str, float] | None = None,
+    is_curve: bool = False,
+) -> Any:
+    """The first model's answer, but for the rows that it does not cover and a later one does."""
+    T, models, open_rows = rows["T"], [], rows.ok
+    size, gases = rows.size, builders[0]().gases
+    P, chosen = np.full(size, np.nan), np.zeros(size, int)
+    m, y, v = (np.full((size, len(gases) + extra), np.nan) for extra in (0, 1, 0))
+    best = Saturation(m, y, v, np.full(size, _TOO_HOT))
+    for number, build in enumerate(builders):
+        if number and not open_rows.any():
+            break
+        models.append(model := build())
+        k = np.flatnonzero(open_rows & (model.hottest > T))
+        if len(k):
+            pressures, found = attempt(model, k)
+            covered = (found.codes == OK) & model.covers(T[k], pressures, brine[k])
+            taken = covered if number else slice(None)
+            P[k[taken]], chosen[k[taken]] = pressures[taken], number
+            for kept, new in zip(best, found, strict=True):
+                kept[k[taken]] = new[taken]
+            open_rows[k[covered | (found.codes == BOILS)]] = False
+
+    _report_failures(rows, models[0], brine, best.codes, peaks or {})
+    for number, model in enumerate(models):
+        own = rows.ok & (chosen == number)
+        limits = [(np.where(own, x, np.nan), *rest) for x, *rest in model.limits(T, P, brine)]
+        rows.warn_outside(model.name, *limits)  # type: ignore
+        if model.only_nacl and (own & ~brine.is_nacl).any():
+            warn(RangeWarning(f"{model.name} is for NaCl; other salts count as an equivalent."))
+    fields = {
+        "T": T,
+        "P": P,
+        "salinity": brine.salinity,
+        "molalities": dict(zip(gases, m.T, strict=True)),
+        "y": dict(zip(("H2O", *gases), y.T, strict=True)),
+        "partial_volumes": dict(zip(gases, v.T, strict=True)),
+        "model": np.array([model.name for model in models], object)[chosen],
+    }
+    return rows.part(kind, **fields) if is_curve and rows.ok.any() else rows.result(kind, **fields)
+
+
+def _report_failures(
+    rows: Rows, model: SolubilityModel, brine: Brine, codes: Any, peaks: Mapping[str, float]
+) -> None:
+    beyond = f"the gas content is beyond the reach of {model.name}"
+    pairs = zip(model.gases, model.reach, strict=True)
+    reach = " and ".join(f"{x:g} of {gas}" for gas, x in pairs)
+
+    def boiling() -> str:
+        return f", {model.boiling_pressure(rows['T'], brine)[0] / BAR:.5g} bar (P is in Pa)"
+
+    def most() -> str:
+        return f"; the most that dissolves is {peaks[model.name]:.4g} mol/kg"
+
+    failures: dict[int, tuple[Any, ...]] = {
+        BOILS: (NoSuchStateError, "P is below the vapour pressure of water", boiling),
+        TOO_SOLUBLE: (NoSuchStateError, f"{beyond}, which ends by a mole fraction of {reach}"),
+        _NEVER_HELD: (
+            NoSuchStateError,
+            f"{beyond}: no pressure up to {model.highest / BAR:g} bar dissolves so much",
+            most,
+        ),
+        _TOO_HOT: (NoSuchStateError, f"{model.name} has no liquid from {model.hottest:g} K up"),
+        UNDEFINED: (NoSuchStateError, f"{model.name} is undefined so far outside its range"),
+        NOT_CONVERGED: (ConvergenceError, "the solver reached no checked answer"),
+    }
+    for code, failure in failures.items():
+        rows.fail(codes == code, *failure)
+
+
+def _by_gas(gas: Any, amount: Any) -> dict[str, Any]:
+    if isinstance(gas, str):
+        return {canonical(gas): amount}
+    if not hasattr(gas, "items") or not len(gas):
+        raise InputError(f'Name the gas, as "CO2" or {{"CO2": 0.9, "H2S": 0.1}}; not {gas!r}.')
+    given = {canonical(str(name)): value for name, value in gas.items()}
+    if len(given) < len(gas):
+        raise InputError(f"A gas is named twice among {', '.join(map(str, gas))}.")
+    return given
+
+
+def _dissolved(gas: Any, molality: Any, x: Any) -> dict[str, Any]:
+    """The molality of each gas."""
+    if (molality is not None) + (x is not None) != isinstance(gas, str):
+        raise InputError(
+            "Give one gas with either its molality or its x, or a mapping of gases to molalities."
+        )
+    if x is not None:
+        x = numbers(x, "x")
+        molality = np.where(x < 1, x / np.where(x < 1, 1 - x, 1.0) / M_WATER, np.nan)
+    return _by_gas(gas, molality)
+
+
+def _as_inputs(given: Mapping[str, Any]) -> dict[str, Array]:
+    return {f"amount of {name}": numbers(x, f"The amount of {name}") for name, x in given.items()}
+
+
+def _checked(rows: Rows, salts: Brine, given: Mapping[str, Any], what: str) -> tuple[Brine, Array]:
+    """The brine and the gases' amounts, row by row."""
+    rows.require_positive("T", "P")
+    cause = f"T is below {_COLDEST:g} K, where the models end (is it in Celsius? add 273.15)"
+    rows.fail(rows["T"] < _COLDEST, InputError, cause)
+    amounts = np.stack([rows[f"amount of {name}"] for name in given], axis=-1)
+    bound = "a finite number" if what == "molality" else "a number below 1"
+    for name, amount in zip(given, amounts.T, strict=True):
+        rows.fail(amount < 0, InputError, f"the {what} of {name} is negative")
+        rows.fail(~np.isfinite(amount), InputError, f"the {what} of {name} is not {bound}")
+    return salts.on(rows), amounts

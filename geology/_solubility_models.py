@@ -1,0 +1,220 @@
+"""The solubility models: each pairs a gas phase with a brine. Arguments are vectors, in SI."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from symeos._binding import Binding
+from symeos._errors import InputError, suggestion
+from symeos._fluid import Fluid
+from symeos._parameters import Array
+from symeos._potential import Mixture, PotentialTerms
+from symeos._threads import in_pieces
+from symeos.geology._brine import CHARGES, Brine
+from symeos.geology._driesner import M_WATER
+from symeos.geology._rows import BAR, quietly
+from symeos.solvers.dissolution import BOILS, TOO_SOLUBLE, Setup, boiling_rows, saturate_rows
+from symeos.solvers.jit import fast_call
+from symeos.solvers.status import NOT_CONVERGED, OK, UNDEFINED
+
+_TRACE = 1e-20
+_CHUNK = 4096
+
+
+class Saturation(NamedTuple):
+    """A brine saturated with gas, where `codes` is 0. Gases run along the last axis."""
+
+    molalities: Array
+    y: Array
+    """Mole fractions of the gas phase, water first."""
+    volumes: Array
+    codes: Any
+
+
+class SolubilityModel:
+    """A model for given gases. `solution` holds its range of T and P."""
+
+    name: str
+    gases: tuple[str, ...]
+    solution: Binding
+    most_salt = 6.0
+    """The top of its range, in mol/kg of NaCl or its equivalent."""
+    only_nacl = True
+    hottest = 647.096
+    highest = 3000e5
+    """How far a bubble pressure is sought."""
+    reach: Array
+    """The greatest salt-free mole fraction of each gas that the model can be trusted with."""
+
+    def saturate(self, T: Array, P: Array, brine: Brine, ratios: Array, in_gas: bool) -> Saturation:
+        """`ratios` are the gases' shares of the dry gas, or else of what is dissolved."""
+        raise NotImplementedError
+
+    def boiling_pressure(self, T: Array, brine: Brine) -> Array:
+        """The pressure at which no gas dissolves."""
+        raise NotImplementedError
+
+    def limits(self, T: Array, P: Array, brine: Brine) -> list[tuple[Array, float, float, str]]:
+        """The arguments of `Rows.warn_outside`."""
+        T_range, P_range = self.solution.T_range, self.solution.P_range
+        assert T_range and P_range
+        return [
+            (T, *T_range, "K"),
+            (P / BAR, 0.0, P_range[1] / BAR, "bar"),
+            (brine.nacl_by_charge, 0.0, self.most_salt, "mol/kg of NaCl or its equivalent"),
+        ]
+
+    def covers(self, T: Array, P: Array, brine: Brine) -> Any:
+        inside = [
+            (x >= low - 1e-6) & (x <= high + 1e-6) for x, low, high, _ in self.limits(T, P, brine)
+        ]
+        return np.all(inside, axis=0) & (brine.is_nacl | (not self.only_nacl))
+
+
+class _Duan(SolubilityModel):
+    """The gas is pure at the total pressure, and shares that pressure with pure water's vapour."""
+
+    only_nacl = False
+
+    def __init__(
+        self, name: str, gas: str, potential: str, most_salt: float, hottest: float
+    ) -> None:
+        self.name, self.gases, self.most_salt, self.hottest = name, (gas,), most_salt, hottest
+        self._potential, self._gas, self.reach = potential, Fluid("duan_1992", [gas]), np.ones(1)
+        self.solution = _mixture(potential, ("H2O", gas))._binding
+
+    def _terms(self, T: Array, P: Array, brine: Brine) -> tuple[Array, Array, Array]:
+        """Water's pressure, and at infinite dilution the gas's ln(f/m) and volume."""
+        ions = [ion for ion in CHARGES if brine.ions[ion].any()]
+        mixture = _mixture(self._potential, ("H2O", *self.gases, *ions))
+        columns = np.broadcast_arrays(1 / M_WATER, _TRACE, *(brine.ions[x] for x in ions), T)
+        n, out = np.stack(columns[:-1], axis=-1), np.empty((3, len(T)))
+        for start in range(0, len(T), _CHUNK):
+            k = slice(start, start + _CHUNK)
+            terms: PotentialTerms = mixture.terms(T[k], P[k], n[k])
+            out[:2, k], out[2, k] = terms.G_i[:, :2].T / (self.solution.R * T[k]), terms.G_iP[:, 1]
+        return BAR * np.exp(out[0]), out[1] - np.log(_TRACE), out[2]
+
+    def saturate(self, T: Array, P: Array, brine: Brine, ratios: Array, in_gas: bool) -> Saturation:
+        with quietly():
+            P_water, ln_henry, volume = self._terms(T, P, brine)
+            m = (P - P_water) / BAR * np.exp(self._gas.state(T=T, P=P).ln_phi[:, 0] - ln_henry)
+        codes = np.select([P_water > P, ~np.isfinite(m)], [BOILS, UNDEFINED], OK)
+        return Saturation(m[:, None], np.c_[P_water / P, 1 - P_water / P], volume[:, None], codes)
+
+    def boiling_pressure(self, T: Array, brine: Brine) -> Array:
+        return self._terms(T, np.full(len(T), BAR), brine)[0]
+
+
+class Coupled(SolubilityModel):
+    """Water and gases have equal fugacities in the two phases; the salt stays in the brine."""
+
+    highest = 2000e5
+
+    def __init__(self, name: str, gas: Fluid, solution: Fluid | Mixture, reach: Array) -> None:
+        self.name, self.gases, self.reach = name, gas.components[1:], reach
+        self._fluid, self._gas = gas, gas._engine
+        self._gas.prepare()
+        if isinstance(solution, Mixture):
+            self.solution = solution._binding
+            self.solution.require(("thermal", "thermal_slopes", "hessian"))
+        else:
+            solution._engine.prepare()
+            self.solution = solution._engine
+        self._phases = self._gas.address, self.solution.address, isinstance(solution, Mixture)
+
+    def _amounts(self, ratios: Array, brine: Brine) -> Array:
+        return np.c_[np.ones(len(ratios)), ratios, M_WATER * brine.nacl_by_charge]
+
+    def _vapor_if_split(self, T: Array, P: Array, ratios: Array) -> Array:
+        """Where a mixed gas condenses in part, its vapour, which has the fugacities of both parts.
+
+        Water enough to form a third phase keeps the other two as wet as they are beside a brine.
+        """
+        k = np.flatnonzero(self._gas.landmarks["Tc"][1:].max() + 10.0 > T)
+        if not len(k):
+            return ratios
+        with quietly():
+            flash = self._fluid.flash(
+                T=T[k], P=P[k], z=np.c_[np.full(len(k), 0.2), 0.8 * ratios[k]]
+            )
+        ratios, split = ratios.copy(), flash.phase_count == 3
+        if split.any():
+            z = np.stack([phase.z[split] for phase in flash.phases])
+            driest = z[np.argmin(z[..., 0], axis=0), np.arange(split.sum()), 1:]
+            ratios[k[split]] = driest / driest.sum(1)[:, None]
+        ratios[k[~flash.ok]] = np.nan
+        return ratios
+
+    def saturate(self, T: Array, P: Array, brine: Brine, ratios: Array, in_gas: bool) -> Saturation:
+        if in_gas and len(self.gases) > 1:
+            ratios = self._vapor_if_split(T, P, ratios)
+        n, setup = self._amounts(np.maximum(ratios, _TRACE), brine), Setup(*self._phases, in_gas)
+        y, volumes = np.ones((2, len(T), 1 + len(self.gases)))
+        codes, run = np.empty(len(T), np.int64), fast_call(saturate_rows)
+        T, P, most = np.array(T), np.array(P), float(self.reach.max() / (1 - self.reach.max()))
+        in_pieces(len(T), lambda k: run(setup, most, T[k], P[k], n[k], y[k], volumes[k], codes[k]))
+        with np.errstate(all="ignore"):
+            dissolved, y[:, 1:] = n[:, 1:-1] * (ratios > 0), y[:, 1:] * (ratios > 0)
+            share_of_reach = dissolved @ (1 / self.reach) / (1 + dissolved.sum(axis=1))
+            codes[(codes == OK) & (share_of_reach > 1)] = TOO_SOLUBLE
+            codes[np.isnan(ratios[:, 0])] = NOT_CONVERGED
+            return Saturation(dissolved / M_WATER, y / y.sum(1)[:, None], volumes[:, 1:], codes)
+
+    def boiling_pressure(self, T: Array, brine: Brine) -> Array:
+        n, P = self._amounts(np.zeros((len(T), len(self.gases))), brine), np.full(len(T), 221e5)
+        fast_call(boiling_rows)(Setup(*self._phases, True), self._gas.size, np.array(T), n, P)
+        return P
+
+
+@cache
+def _mixture(potential: str, components: tuple[str, ...]) -> Mixture:
+    return Mixture(potential, components)
+
+
+def henry_margules(solution: Mixture) -> Coupled:
+    """`solution` has the components H2O, the gases and NaCl; a fit varies its parameters."""
+    gas = Fluid("soreide_whitson", solution.components[:-1])
+    # Past these mole fractions the Margules term runs away.
+    reach = np.array([0.025 if name == "CH4" else 0.06 for name in gas.components[1:]])
+    return Coupled("henry_margules", gas, solution, reach)
+
+
+_GASES = {
+    "duan_1992": ("CH4",),
+    "duan_sun_2003": ("CO2",),
+    "henry_margules": ("CO2", "H2S", "CH4"),
+    "kruppa": ("CO2",),
+}
+_DEFAULTS = {("CH4",): ("duan_1992",), ("CO2",): ("henry_margules", "duan_sun_2003")}
+
+
+@cache
+def _model(name: str, gases: tuple[str, ...]) -> SolubilityModel:
+    if name == "duan_1992":
+        return _Duan(name, "CH4", "duan_methane", most_salt=6.0, hottest=647.096)
+    if name == "duan_sun_2003":
+        return _Duan(name, "CO2", name, most_salt=4.3, hottest=600.0)
+    components = ["H2O", *gases, "NaCl"]
+    if name == "kruppa":
+        return Coupled(name, Fluid(name, components[:-1]), Fluid(name, components), np.array([0.2]))
+    return henry_margules(Mixture(name, components))
+
+
+def models_for(model: Any, gases: Sequence[str]) -> list[Callable[[], SolubilityModel]]:
+    """Builders of the model asked for, or of the defaults in the order of their accuracy."""
+    if model is None:
+        names = _DEFAULTS.get(tuple(gases), ("henry_margules",))
+    else:
+        names = (str(model).strip().lower().replace("-", "_").replace(" ", "_"),)
+    if names[0] not in _GASES:
+        raise InputError(f"There is no solubility model {model!r}. {suggestion(names[0], _GASES)}")
+    for gas in gases:
+        if gas not in _GASES["henry_margules"]:
+            hint = suggestion(gas, _GASES["henry_margules"])
+            raise InputError(f"There is no solubility model for {gas!r}. {hint}")
+        if gas not in _GASES[names[0]]:
+            raise InputError(f"{names[0]} covers only {_GASES[names[0]][0]}; use henry_margules.")
+    return [partial(_model, name, tuple(gases)) for name in names]
