@@ -55,12 +55,12 @@ def energy(
 ) -> None:
     """The declared energy in J, for any number type; symeos runs it on Taylor series."""
     size = shape[0]
-    p_is_H2O = 4 * size
-    p_is_CO2 = 3 * size
     p_Pc = 0
     p_Tc = size
-    p_is_CH4 = 2 * size
-    p_is_N2 = 5 * size
+    p_is_CH4 = p_Tc + size
+    p_is_CO2 = p_is_CH4 + size
+    p_is_H2O = p_is_CO2 + size
+    p_is_N2 = p_is_H2O + size
     t1 = 1.0 / T
     t2 = t1 * t1
     t3 = t1 * t2
@@ -107,12 +107,12 @@ def constants(
     out: gas_constant, particles_i
     """
     size = shape[0]
-    at_constants1_b = 6 * size
-    p_is_H2O = 4 * size
-    p_is_CO2 = 3 * size
     p_Pc = 0
     p_Tc = size
-    at_constants2 = 7 * size
+    p_is_CO2 = p_Tc + 2 * size
+    p_is_H2O = p_is_CO2 + size
+    at_constants1_b = p_is_H2O + 2 * size
+    at_constants2 = at_constants1_b + size
     for i in range(size):
         t1 = 1.0 / p[p_Pc + i]
         t2 = if_positive(p[p_is_CO2 + i], 2.97e-05, 0.7203679510073553 * (t1 * p[p_Tc + i]))
@@ -130,17 +130,17 @@ def thermal(
 ) -> None:
     """Terms of T alone, stored in `work`. Call at each new T, before what follows."""
     size = shape[0]
-    p_is_H2O = 4 * size
-    p_is_CO2 = 3 * size
     p_is_CH4 = 2 * size
-    p_is_N2 = 5 * size
-    at_constants2 = 7 * size
+    p_is_CO2 = p_is_CH4 + size
+    p_is_H2O = p_is_CO2 + size
+    p_is_N2 = p_is_H2O + size
+    at_constants2 = p_is_N2 + 2 * size
     at_thermal4 = 2 + size
-    at_thermal5 = 2 + 2 * size
-    at_thermal6 = 3 + 2 * size
-    at_thermal7 = 4 + 2 * size
-    at_thermal8 = 5 + 2 * size
-    at_thermal9 = 6 + 2 * size
+    at_thermal5 = at_thermal4 + size
+    at_thermal6 = at_thermal5 + 1
+    at_thermal7 = at_thermal6 + 1
+    at_thermal8 = at_thermal7 + 1
+    at_thermal9 = at_thermal8 + 1
     t1 = 1.0 / T
     t2 = t1 * t1
     t3 = t1 * t2
@@ -174,28 +174,28 @@ def thermal_slopes(
 ) -> None:
     """Their derivatives in T. Call after `thermal`, before second derivatives."""
     size = shape[0]
-    at_thermal7 = 4 + 2 * size
-    at_thermal6 = 3 + 2 * size
-    at_thermal9 = 6 + 2 * size
-    at_thermal8 = 5 + 2 * size
-    at_t22 = 11 + 6 * size + size * size
-    p_is_H2O = 4 * size
-    at_thermal5 = 2 + 2 * size
-    at_t24 = 11 + 7 * size + size * size
-    p_is_CO2 = 3 * size
-    at_t26 = 11 + 8 * size + size * size
-    at_thermal_slopes1 = 7 + 2 * size
     p_is_CH4 = 2 * size
-    p_is_N2 = 5 * size
-    at_thermal_slopes2 = 7 + 3 * size
-    at_thermal_slopes5 = 9 + 4 * size
-    at_thermal_slopes6 = 9 + 5 * size
-    at_thermal_slopes9 = 11 + 6 * size
+    p_is_CO2 = p_is_CH4 + size
+    p_is_H2O = p_is_CO2 + size
+    p_is_N2 = p_is_H2O + size
     at_thermal4 = 2 + size
-    at_thermal_slopes3 = 7 + 4 * size
-    at_thermal_slopes4 = 8 + 4 * size
-    at_thermal_slopes7 = 9 + 6 * size
-    at_thermal_slopes8 = 10 + 6 * size
+    at_thermal5 = at_thermal4 + size
+    at_thermal6 = at_thermal5 + 1
+    at_thermal7 = at_thermal6 + 1
+    at_thermal8 = at_thermal7 + 1
+    at_thermal9 = at_thermal8 + 1
+    at_thermal_slopes1 = at_thermal9 + 1
+    at_thermal_slopes2 = at_thermal_slopes1 + size
+    at_thermal_slopes3 = at_thermal_slopes2 + size
+    at_thermal_slopes4 = at_thermal_slopes3 + 1
+    at_thermal_slopes5 = at_thermal_slopes4 + 1
+    at_thermal_slopes6 = at_thermal_slopes5 + size
+    at_thermal_slopes7 = at_thermal_slopes6 + size
+    at_thermal_slopes8 = at_thermal_slopes7 + 1
+    at_thermal_slopes9 = at_thermal_slopes8 + 1
+    at_t22 = at_thermal_slopes9 + size * size
+    at_t24 = at_t22 + size
+    at_t26 = at_t24 + size
     t1 = work[0] * work[at_thermal7]
     t2 = work[at_thermal6] * work[at_thermal6]
     t3 = 2.0 * t1 + t2
@@ -264,14 +264,14 @@ def mixing(
     out: covolume
     """
     size = shape[0]
-    at_constants1_b = 6 * size
-    at_thermal4 = 2 + size
     p_is_CO2 = 3 * size
-    p_is_H2O = 4 * size
-    at_thermal5 = 2 + 2 * size
-    at_mixing1 = 11 + 9 * size + size * size
-    at_mixing2_B = 12 + 9 * size + size * size
-    at_mixing3 = 13 + 9 * size + size * size
+    p_is_H2O = p_is_CO2 + size
+    at_constants1_b = p_is_H2O + 2 * size
+    at_thermal4 = 2 + size
+    at_thermal5 = at_thermal4 + size
+    at_mixing1 = at_thermal5 + 9 + 7 * size + size * size
+    at_mixing2_B = at_mixing1 + 1
+    at_mixing3 = at_mixing2_B + 1
     t1 = 0.0
     B_1 = 0.0
     t2 = 0.0
@@ -301,9 +301,9 @@ def pressure(
     out: a_V, a_VV, a_VVV
     """
     size = shape[0]
-    at_mixing2_B = 12 + 9 * size + size * size
     at_mixing1 = 11 + 9 * size + size * size
-    at_mixing3 = 13 + 9 * size + size * size
+    at_mixing2_B = at_mixing1 + 1
+    at_mixing3 = at_mixing2_B + 1
     t1 = 1.0 / V
     t2 = t1 * work[at_mixing2_B]
     t3 = 1.0 / (1.0 - t2)
@@ -340,11 +340,11 @@ def gradient(
     out: psi, psi_i
     """
     size = shape[0]
-    at_constants1_b = 6 * size
-    at_thermal4 = 2 + size
     p_is_CO2 = 3 * size
-    p_is_H2O = 4 * size
-    at_thermal5 = 2 + 2 * size
+    p_is_H2O = p_is_CO2 + size
+    at_constants1_b = p_is_H2O + 2 * size
+    at_thermal4 = 2 + size
+    at_thermal5 = at_thermal4 + size
     t1 = 0.0
     B_1 = 0.0
     t2 = 0.0
@@ -388,28 +388,28 @@ def hessian(
     out: psi, psi_T, psi_TT, psi_i, psi_iT, psi_ij
     """
     size = shape[0]
-    at_constants1_b = 6 * size
-    at_thermal4 = 2 + size
-    p_is_CO2 = 3 * size
-    p_is_H2O = 4 * size
-    at_thermal_slopes1 = 7 + 2 * size
-    at_thermal_slopes2 = 7 + 3 * size
-    at_thermal_slopes5 = 9 + 4 * size
-    at_thermal_slopes6 = 9 + 5 * size
-    at_thermal5 = 2 + 2 * size
-    at_thermal_slopes3 = 7 + 4 * size
-    at_thermal_slopes4 = 8 + 4 * size
-    at_thermal6 = 3 + 2 * size
-    at_thermal_slopes7 = 9 + 6 * size
-    at_thermal_slopes8 = 10 + 6 * size
-    at_thermal7 = 4 + 2 * size
-    at_t50 = 14 + 9 * size + size * size
-    at_t52 = 14 + 10 * size + size * size
-    at_t54 = 14 + 11 * size + size * size
-    at_t56 = 14 + 12 * size + size * size
     at_psi_iT = 3 + size
-    at_psi_ij = 3 + 2 * size
-    at_thermal_slopes9 = 11 + 6 * size
+    at_psi_ij = at_psi_iT + size
+    p_is_CO2 = 3 * size
+    p_is_H2O = p_is_CO2 + size
+    at_constants1_b = p_is_H2O + 2 * size
+    at_thermal4 = 2 + size
+    at_thermal5 = at_thermal4 + size
+    at_thermal6 = at_thermal5 + 1
+    at_thermal7 = at_thermal6 + 1
+    at_thermal_slopes1 = at_thermal7 + 3
+    at_thermal_slopes2 = at_thermal_slopes1 + size
+    at_thermal_slopes3 = at_thermal_slopes2 + size
+    at_thermal_slopes4 = at_thermal_slopes3 + 1
+    at_thermal_slopes5 = at_thermal_slopes4 + 1
+    at_thermal_slopes6 = at_thermal_slopes5 + size
+    at_thermal_slopes7 = at_thermal_slopes6 + size
+    at_thermal_slopes8 = at_thermal_slopes7 + 1
+    at_thermal_slopes9 = at_thermal_slopes8 + 1
+    at_t50 = at_thermal_slopes9 + 3 + 3 * size + size * size
+    at_t52 = at_t50 + size
+    at_t54 = at_t52 + size
+    at_t56 = at_t54 + size
     t1 = 0.0
     B_1 = 0.0
     t2 = 0.0
@@ -512,25 +512,25 @@ def critical(
     out: psi_sssT, psi_siT, psi_sssi, psi_sij
     """
     size = shape[0]
-    at_constants1_b = 6 * size
-    at_thermal_slopes1 = 7 + 2 * size
-    at_thermal_slopes2 = 7 + 3 * size
-    at_thermal4 = 2 + size
-    p_is_CO2 = 3 * size
-    p_is_H2O = 4 * size
-    at_thermal_slopes3 = 7 + 4 * size
-    at_thermal_slopes4 = 8 + 4 * size
-    at_thermal5 = 2 + 2 * size
-    at_thermal6 = 3 + 2 * size
-    at_t121 = 14 + 13 * size + size * size
-    at_t129 = 14 + 14 * size + size * size
-    at_t131 = 14 + 15 * size + size * size
-    at_t134 = 14 + 16 * size + size * size
-    at_t136 = 14 + 17 * size + size * size
-    at_t138 = 14 + 18 * size + size * size
     at_psi_sssi = 1 + size
-    at_psi_sij = 1 + 2 * size
-    at_thermal_slopes9 = 11 + 6 * size
+    at_psi_sij = at_psi_sssi + size
+    p_is_CO2 = 3 * size
+    p_is_H2O = p_is_CO2 + size
+    at_constants1_b = p_is_H2O + 2 * size
+    at_thermal4 = 2 + size
+    at_thermal5 = at_thermal4 + size
+    at_thermal6 = at_thermal5 + 1
+    at_thermal_slopes1 = at_thermal6 + 4
+    at_thermal_slopes2 = at_thermal_slopes1 + size
+    at_thermal_slopes3 = at_thermal_slopes2 + size
+    at_thermal_slopes4 = at_thermal_slopes3 + 1
+    at_thermal_slopes9 = at_thermal_slopes4 + 3 + 2 * size
+    at_t121 = at_thermal_slopes9 + 3 + 7 * size + size * size
+    at_t129 = at_t121 + size
+    at_t131 = at_t129 + size
+    at_t134 = at_t131 + size
+    at_t136 = at_t134 + size
+    at_t138 = at_t136 + size
     B_1 = 0.0
     t1 = 0.0
     t2 = 0.0

@@ -59,13 +59,13 @@ def energy(
 ) -> None:
     """The declared energy in J, for any number type; symeos runs it on Taylor series."""
     size = shape[0]
-    p_Tc = 3 * size
-    p_Pc = 2 * size
-    p_Omega_b = size
     p_Omega_a = 0
-    p_vc = 5 * size + size * size
-    p_kij = 4 * size
-    p_omega = 4 * size + size * size
+    p_Omega_b = size
+    p_Pc = p_Omega_b + size
+    p_Tc = p_Pc + size
+    p_kij = p_Tc + size
+    p_omega = p_kij + size * size
+    p_vc = p_omega + size
     at_t14 = size
     t1 = 0.0
     t2 = 0.0
@@ -115,17 +115,17 @@ def constants(
     """
     size = shape[0]
     p_Omega_a = 0
-    p_vc = 5 * size + size * size
-    p_kij = 4 * size
-    p_Tc = 3 * size
-    p_omega = 4 * size + size * size
-    p_Pc = 2 * size
-    at_t8 = size
-    at_constants1 = 6 * size + size * size
     p_Omega_b = size
-    at_constants2 = 7 * size + size * size
-    at_constants3 = 8 * size + size * size
-    at_constants4 = 8 * size + 2 * size * size
+    p_Pc = p_Omega_b + size
+    p_Tc = p_Pc + size
+    p_kij = p_Tc + size
+    p_omega = p_kij + size * size
+    p_vc = p_omega + size
+    at_constants1 = p_vc + size
+    at_constants2 = at_constants1 + size
+    at_constants3 = at_constants2 + size
+    at_constants4 = at_constants3 + size * size
+    at_t8 = size
     for i in range(size):
         ii = i * size + i
         t1 = p[p_Tc + i]
@@ -161,7 +161,7 @@ def thermal(
     """Terms of T alone, stored in `work`. Call at each new T, before what follows."""
     size = shape[0]
     at_thermal1 = 2 * size
-    at_thermal2 = 1 + 2 * size
+    at_thermal2 = at_thermal1 + 1
     work[at_thermal1] = 1.0 / T
     work[at_thermal2] = 1.0 / sqrt(T)
 
@@ -172,15 +172,15 @@ def thermal_slopes(
 ) -> None:
     """Their derivatives in T. Call after `thermal`, before second derivatives."""
     size = shape[0]
-    at_thermal2 = 1 + 2 * size
-    at_thermal1 = 2 * size
-    at_thermal_slopes5 = 6 + 2 * size
-    at_constants4 = 8 * size + 2 * size * size
     at_constants3 = 8 * size + size * size
-    at_thermal_slopes1 = 2 + 2 * size
-    at_thermal_slopes2 = 3 + 2 * size
-    at_thermal_slopes3 = 4 + 2 * size
-    at_thermal_slopes4 = 5 + 2 * size
+    at_constants4 = at_constants3 + size * size
+    at_thermal1 = 2 * size
+    at_thermal2 = at_thermal1 + 1
+    at_thermal_slopes1 = at_thermal2 + 1
+    at_thermal_slopes2 = at_thermal_slopes1 + 1
+    at_thermal_slopes3 = at_thermal_slopes2 + 1
+    at_thermal_slopes4 = at_thermal_slopes3 + 1
+    at_thermal_slopes5 = at_thermal_slopes4 + 1
     t1 = work[at_thermal2] * (work[at_thermal2] * work[at_thermal2])
     t2 = work[at_thermal1] * work[at_thermal1]
     for i in range(size):
@@ -205,14 +205,14 @@ def mixing(
     """
     size = shape[0]
     at_constants1 = 6 * size + size * size
-    at_constants2 = 7 * size + size * size
-    at_constants3 = 8 * size + size * size
-    at_t4 = 9 + 2 * size + size * size
-    at_thermal2 = 1 + 2 * size
+    at_constants2 = at_constants1 + size
+    at_constants3 = at_constants2 + size
     at_thermal1 = 2 * size
-    at_mixing1_N = 6 + 2 * size + size * size
-    at_mixing2 = 7 + 2 * size + size * size
-    at_mixing3 = 8 + 2 * size + size * size
+    at_thermal2 = at_thermal1 + 1
+    at_mixing1_N = at_thermal2 + 5 + size * size
+    at_mixing2 = at_mixing1_N + 1
+    at_mixing3 = at_mixing2 + 1
+    at_t4 = at_mixing3 + 1
     N_1 = 0.0
     t1 = 0.0
     t2 = 0.0
@@ -245,9 +245,9 @@ def pressure(
     out: a_V, a_VV, a_VVV
     """
     size = shape[0]
-    at_mixing2 = 7 + 2 * size + size * size
     at_mixing1_N = 6 + 2 * size + size * size
-    at_mixing3 = 8 + 2 * size + size * size
+    at_mixing2 = at_mixing1_N + 1
+    at_mixing3 = at_mixing2 + 1
     t1 = 1.0 / V
     t2 = t1 * work[at_mixing2]
     t3 = 1.0 / (1.0 - 8.31446261815324 * t2)
@@ -290,11 +290,11 @@ def gradient(
     """
     size = shape[0]
     at_constants1 = 6 * size + size * size
-    at_constants2 = 7 * size + size * size
-    at_constants3 = 8 * size + size * size
-    at_t4 = 9 + 3 * size + size * size
+    at_constants2 = at_constants1 + size
+    at_constants3 = at_constants2 + size
     at_thermal1 = 2 * size
-    at_thermal2 = 1 + 2 * size
+    at_thermal2 = at_thermal1 + 1
+    at_t4 = at_thermal2 + 8 + size + size * size
     N_1 = 0.0
     t1 = 0.0
     t2 = 0.0
@@ -339,23 +339,23 @@ def hessian(
     out: psi, psi_T, psi_TT, psi_i, psi_iT, psi_ij
     """
     size = shape[0]
-    at_constants1 = 6 * size + size * size
-    at_constants2 = 7 * size + size * size
-    at_constants3 = 8 * size + size * size
-    at_t4 = 9 + 4 * size + size * size
-    at_thermal1 = 2 * size
-    at_thermal_slopes2 = 3 + 2 * size
-    at_thermal2 = 1 + 2 * size
-    at_t19 = 9 + 5 * size + size * size
-    at_t21 = 9 + 6 * size + size * size
-    at_t24 = 9 + 7 * size + size * size
-    at_thermal_slopes1 = 2 + 2 * size
-    at_thermal_slopes3 = 4 + 2 * size
-    at_thermal_slopes4 = 5 + 2 * size
-    at_t46 = 9 + 8 * size + size * size
     at_psi_iT = 3 + size
-    at_psi_ij = 3 + 2 * size
-    at_thermal_slopes5 = 6 + 2 * size
+    at_psi_ij = at_psi_iT + size
+    at_constants1 = 6 * size + size * size
+    at_constants2 = at_constants1 + size
+    at_constants3 = at_constants2 + size
+    at_thermal1 = 2 * size
+    at_thermal2 = at_thermal1 + 1
+    at_thermal_slopes1 = at_thermal2 + 1
+    at_thermal_slopes2 = at_thermal_slopes1 + 1
+    at_thermal_slopes3 = at_thermal_slopes2 + 1
+    at_thermal_slopes4 = at_thermal_slopes3 + 1
+    at_thermal_slopes5 = at_thermal_slopes4 + 1
+    at_t4 = at_thermal_slopes5 + 3 + 2 * size + size * size
+    at_t19 = at_t4 + size
+    at_t21 = at_t19 + size
+    at_t24 = at_t21 + size
+    at_t46 = at_t24 + size
     N_1 = 0.0
     t1 = 0.0
     t2 = 0.0
@@ -443,24 +443,24 @@ def critical(
     out: psi_sssT, psi_siT, psi_sssi, psi_sij
     """
     size = shape[0]
-    at_constants1 = 6 * size + size * size
-    at_constants2 = 7 * size + size * size
-    at_constants3 = 8 * size + size * size
-    at_t12 = 9 + 9 * size + size * size
-    at_t13 = 9 + 10 * size + size * size
-    at_thermal1 = 2 * size
-    at_thermal_slopes2 = 3 + 2 * size
-    at_thermal2 = 1 + 2 * size
-    at_t62 = 9 + 11 * size + size * size
-    at_t66 = 9 + 12 * size + size * size
-    at_t68 = 9 + 13 * size + size * size
-    at_t71 = 9 + 14 * size + size * size
-    at_t73 = 9 + 15 * size + size * size
-    at_thermal_slopes1 = 2 + 2 * size
-    at_t119 = 9 + 16 * size + size * size
     at_psi_sssi = 1 + size
-    at_psi_sij = 1 + 2 * size
-    at_thermal_slopes5 = 6 + 2 * size
+    at_psi_sij = at_psi_sssi + size
+    at_constants1 = 6 * size + size * size
+    at_constants2 = at_constants1 + size
+    at_constants3 = at_constants2 + size
+    at_thermal1 = 2 * size
+    at_thermal2 = at_thermal1 + 1
+    at_thermal_slopes1 = at_thermal2 + 1
+    at_thermal_slopes2 = at_thermal_slopes1 + 1
+    at_thermal_slopes5 = at_thermal_slopes2 + 3
+    at_t12 = at_thermal_slopes5 + 3 + 7 * size + size * size
+    at_t13 = at_t12 + size
+    at_t62 = at_t13 + size
+    at_t66 = at_t62 + size
+    at_t68 = at_t66 + size
+    at_t71 = at_t68 + size
+    at_t73 = at_t71 + size
+    at_t119 = at_t73 + size
     t1 = 0.0
     t2 = 0.0
     t3 = 0.0

@@ -72,23 +72,23 @@ def energy(
 ) -> None:
     """The declared energy in J, for any number type; symeos runs it on Taylor series."""
     size = shape[0]
-    p_Tc = size
-    p_a2 = 6 * size
-    p_a3 = 7 * size
-    p_a1 = 2 * size
     p_Pc = 0
-    p_a5 = 9 * size
-    p_a6 = 10 * size
-    p_a4 = 8 * size
-    p_a8 = 12 * size
-    p_a9 = 13 * size
-    p_a7 = 11 * size
-    p_a11 = 4 * size
-    p_a12 = 5 * size
-    p_a10 = 3 * size
-    p_beta = 15 * size
-    p_gamma = 17 * size
-    p_alpha = 14 * size
+    p_Tc = size
+    p_a1 = p_Tc + size
+    p_a10 = p_a1 + size
+    p_a11 = p_a10 + size
+    p_a12 = p_a11 + size
+    p_a2 = p_a12 + size
+    p_a3 = p_a2 + size
+    p_a4 = p_a3 + size
+    p_a5 = p_a4 + size
+    p_a6 = p_a5 + size
+    p_a7 = p_a6 + size
+    p_a8 = p_a7 + size
+    p_a9 = p_a8 + size
+    p_alpha = p_a9 + size
+    p_beta = p_alpha + size
+    p_gamma = p_beta + 2 * size
     T_c_1 = 0.0
     a2_1 = 0.0
     a3_1 = 0.0
@@ -155,42 +155,42 @@ def constants(
     out: gas_constant, particles_i
     """
     size = shape[0]
-    p_Tc = size
-    p_a2 = 6 * size
-    p_a3 = 7 * size
-    p_a1 = 2 * size
-    p_a5 = 9 * size
-    p_a6 = 10 * size
-    p_a4 = 8 * size
-    p_a8 = 12 * size
-    p_a9 = 13 * size
-    p_a7 = 11 * size
-    p_a11 = 4 * size
-    p_a12 = 5 * size
-    p_a10 = 3 * size
-    p_gamma = 17 * size
-    p_alpha = 14 * size
-    p_beta = 15 * size
-    at_constants1 = 18 * size
     p_Pc = 0
-    p_delta_max = 16 * size
-    at_constants6 = 4 + 19 * size
-    at_constants2_T_c = 19 * size
-    at_constants3_a2 = 1 + 19 * size
-    at_constants4_a3 = 2 + 19 * size
-    at_constants5_a1 = 3 + 19 * size
-    at_constants7_a5 = 4 + 20 * size
-    at_constants8_a6 = 5 + 20 * size
-    at_constants9_a4 = 6 + 20 * size
-    at_constants10_a8 = 7 + 20 * size
-    at_constants11_a9 = 8 + 20 * size
-    at_constants12_a7 = 9 + 20 * size
-    at_constants13_a11 = 10 + 20 * size
-    at_constants14_a12 = 11 + 20 * size
-    at_constants15_a10 = 12 + 20 * size
-    at_constants16 = 13 + 20 * size
-    at_constants17_gamma = 14 + 20 * size
-    at_constants18 = 15 + 20 * size
+    p_Tc = size
+    p_a1 = p_Tc + size
+    p_a10 = p_a1 + size
+    p_a11 = p_a10 + size
+    p_a12 = p_a11 + size
+    p_a2 = p_a12 + size
+    p_a3 = p_a2 + size
+    p_a4 = p_a3 + size
+    p_a5 = p_a4 + size
+    p_a6 = p_a5 + size
+    p_a7 = p_a6 + size
+    p_a8 = p_a7 + size
+    p_a9 = p_a8 + size
+    p_alpha = p_a9 + size
+    p_beta = p_alpha + size
+    p_delta_max = p_beta + size
+    p_gamma = p_delta_max + size
+    at_constants1 = p_gamma + size
+    at_constants2_T_c = at_constants1 + size
+    at_constants3_a2 = at_constants2_T_c + 1
+    at_constants4_a3 = at_constants3_a2 + 1
+    at_constants5_a1 = at_constants4_a3 + 1
+    at_constants6 = at_constants5_a1 + 1
+    at_constants7_a5 = at_constants6 + size
+    at_constants8_a6 = at_constants7_a5 + 1
+    at_constants9_a4 = at_constants8_a6 + 1
+    at_constants10_a8 = at_constants9_a4 + 1
+    at_constants11_a9 = at_constants10_a8 + 1
+    at_constants12_a7 = at_constants11_a9 + 1
+    at_constants13_a11 = at_constants12_a7 + 1
+    at_constants14_a12 = at_constants13_a11 + 1
+    at_constants15_a10 = at_constants14_a12 + 1
+    at_constants16 = at_constants15_a10 + 1
+    at_constants17_gamma = at_constants16 + 1
+    at_constants18 = at_constants17_gamma + 1
     T_c_1 = 0.0
     a2_1 = 0.0
     a3_1 = 0.0
@@ -255,19 +255,19 @@ def thermal(
     """Terms of T alone, stored in `work`. Call at each new T, before what follows."""
     size = shape[0]
     at_constants2_T_c = 19 * size
-    at_constants3_a2 = 1 + 19 * size
-    at_constants4_a3 = 2 + 19 * size
-    at_constants5_a1 = 3 + 19 * size
-    at_constants7_a5 = 4 + 20 * size
-    at_constants8_a6 = 5 + 20 * size
-    at_constants9_a4 = 6 + 20 * size
-    at_constants10_a8 = 7 + 20 * size
-    at_constants11_a9 = 8 + 20 * size
-    at_constants12_a7 = 9 + 20 * size
-    at_constants13_a11 = 10 + 20 * size
-    at_constants14_a12 = 11 + 20 * size
-    at_constants15_a10 = 12 + 20 * size
-    at_constants16 = 13 + 20 * size
+    at_constants3_a2 = at_constants2_T_c + 1
+    at_constants4_a3 = at_constants3_a2 + 1
+    at_constants5_a1 = at_constants4_a3 + 1
+    at_constants7_a5 = at_constants5_a1 + 1 + size
+    at_constants8_a6 = at_constants7_a5 + 1
+    at_constants9_a4 = at_constants8_a6 + 1
+    at_constants10_a8 = at_constants9_a4 + 1
+    at_constants11_a9 = at_constants10_a8 + 1
+    at_constants12_a7 = at_constants11_a9 + 1
+    at_constants13_a11 = at_constants12_a7 + 1
+    at_constants14_a12 = at_constants13_a11 + 1
+    at_constants15_a10 = at_constants14_a12 + 1
+    at_constants16 = at_constants15_a10 + 1
     t1 = 1.0 / T
     tau_1 = t1 * p[at_constants2_T_c]
     t2 = tau_1 * tau_1
@@ -297,15 +297,15 @@ def thermal_slopes(
     """Their derivatives in T. Call after `thermal`, before second derivatives."""
     size = shape[0]
     at_constants2_T_c = 19 * size
-    at_constants3_a2 = 1 + 19 * size
-    at_constants4_a3 = 2 + 19 * size
-    at_constants7_a5 = 4 + 20 * size
-    at_constants8_a6 = 5 + 20 * size
-    at_constants10_a8 = 7 + 20 * size
-    at_constants11_a9 = 8 + 20 * size
-    at_constants13_a11 = 10 + 20 * size
-    at_constants14_a12 = 11 + 20 * size
-    at_constants16 = 13 + 20 * size
+    at_constants3_a2 = at_constants2_T_c + 1
+    at_constants4_a3 = at_constants3_a2 + 1
+    at_constants7_a5 = at_constants4_a3 + 2 + size
+    at_constants8_a6 = at_constants7_a5 + 1
+    at_constants10_a8 = at_constants8_a6 + 2
+    at_constants11_a9 = at_constants10_a8 + 1
+    at_constants13_a11 = at_constants11_a9 + 2
+    at_constants14_a12 = at_constants13_a11 + 1
+    at_constants16 = at_constants14_a12 + 2
     t1 = work[6] * work[6]
     t2 = p[at_constants2_T_c] * t1
     t3 = work[5] * t2
@@ -342,8 +342,8 @@ def mixing(
     out: covolume
     """
     size = shape[0]
-    at_constants6 = 4 + 19 * size
     at_constants1 = 18 * size
+    at_constants6 = at_constants1 + 4 + size
     N_1 = 0.0
     t1 = 0.0
     t2 = 0.0
@@ -366,7 +366,7 @@ def pressure(
     """
     size = shape[0]
     at_constants17_gamma = 14 + 20 * size
-    at_constants18 = 15 + 20 * size
+    at_constants18 = at_constants17_gamma + 1
     t1 = 1.0 / V
     t2 = t1 * t1
     t3 = work[19] * t2
@@ -422,8 +422,8 @@ def gradient(
     """
     size = shape[0]
     at_constants6 = 4 + 19 * size
-    at_constants17_gamma = 14 + 20 * size
-    at_constants18 = 15 + 20 * size
+    at_constants17_gamma = at_constants6 + 10 + size
+    at_constants18 = at_constants17_gamma + 1
     N_1 = 0.0
     t1 = 0.0
     for i in range(size):
@@ -457,12 +457,12 @@ def hessian(
     out: psi, psi_T, psi_TT, psi_i, psi_iT, psi_ij
     """
     size = shape[0]
-    at_constants6 = 4 + 19 * size
-    at_constants17_gamma = 14 + 20 * size
-    at_constants18 = 15 + 20 * size
-    at_t40 = 20 + size
     at_psi_iT = 3 + size
-    at_psi_ij = 3 + 2 * size
+    at_psi_ij = at_psi_iT + size
+    at_constants6 = 4 + 19 * size
+    at_constants17_gamma = at_constants6 + 10 + size
+    at_constants18 = at_constants17_gamma + 1
+    at_t40 = 20 + size
     N_1 = 0.0
     t1 = 0.0
     for i in range(size):
@@ -530,13 +530,13 @@ def critical(
     out: psi_sssT, psi_siT, psi_sssi, psi_sij
     """
     size = shape[0]
-    at_constants6 = 4 + 19 * size
-    at_constants17_gamma = 14 + 20 * size
-    at_constants18 = 15 + 20 * size
-    at_t90 = 20 + 2 * size
-    at_t93 = 20 + 3 * size
     at_psi_sssi = 1 + size
-    at_psi_sij = 1 + 2 * size
+    at_psi_sij = at_psi_sssi + size
+    at_constants6 = 4 + 19 * size
+    at_constants17_gamma = at_constants6 + 10 + size
+    at_constants18 = at_constants17_gamma + 1
+    at_t90 = 20 + 2 * size
+    at_t93 = at_t90 + size
     N_1 = 0.0
     t1 = 0.0
     t2 = 0.0

@@ -58,10 +58,10 @@ def energy(
 ) -> None:
     """The declared energy in J, for any number type; symeos runs it on Taylor series."""
     size = shape[0]
-    p_is_H2O = 3 * size
-    p_is_CO2 = 2 * size
     p_Pc = 0
     p_Tc = size
+    p_is_CO2 = p_Tc + size
+    p_is_H2O = p_is_CO2 + size
     t1 = 273.15 - T
     t2 = t1 * t1
     t3 = t1 * t2
@@ -110,13 +110,13 @@ def constants(
     out: gas_constant, particles_i
     """
     size = shape[0]
-    at_constants1_b = 4 * size
-    p_is_H2O = 3 * size
-    p_is_CO2 = 2 * size
     p_Pc = 0
     p_Tc = size
-    at_constants2 = 5 * size
-    at_constants3 = 6 * size
+    p_is_CO2 = p_Tc + size
+    p_is_H2O = p_is_CO2 + size
+    at_constants1_b = p_is_H2O + size
+    at_constants2 = at_constants1_b + size
+    at_constants3 = at_constants2 + size
     for i in range(size):
         t1 = 1.0 / p[p_Pc + i]
         t2 = if_positive(p[p_is_CO2 + i], 2.97e-05, 0.7203679510073553 * (t1 * p[p_Tc + i]))
@@ -136,20 +136,20 @@ def thermal(
 ) -> None:
     """Terms of T alone, stored in `work`. Call at each new T, before what follows."""
     size = shape[0]
-    p_is_H2O = 3 * size
     p_is_CO2 = 2 * size
-    at_constants2 = 5 * size
+    p_is_H2O = p_is_CO2 + size
+    at_constants2 = p_is_H2O + 2 * size
     at_thermal4 = 2 + size
-    at_thermal5 = 2 + 2 * size
-    at_thermal6 = 3 + 2 * size
-    at_thermal7 = 4 + 2 * size
-    at_thermal8 = 5 + 2 * size
-    at_thermal9 = 6 + 2 * size
-    at_thermal10 = 7 + 2 * size
-    at_thermal11 = 8 + 2 * size
-    at_thermal12 = 9 + 2 * size
-    at_thermal13 = 10 + 2 * size
-    at_thermal14 = 11 + 2 * size
+    at_thermal5 = at_thermal4 + size
+    at_thermal6 = at_thermal5 + 1
+    at_thermal7 = at_thermal6 + 1
+    at_thermal8 = at_thermal7 + 1
+    at_thermal9 = at_thermal8 + 1
+    at_thermal10 = at_thermal9 + 1
+    at_thermal11 = at_thermal10 + 1
+    at_thermal12 = at_thermal11 + 1
+    at_thermal13 = at_thermal12 + 1
+    at_thermal14 = at_thermal13 + 1
     t1 = 1.0 / T
     t2 = 873.15 - T
     t3 = 273.15 - T
@@ -193,32 +193,32 @@ def thermal_slopes(
 ) -> None:
     """Their derivatives in T. Call after `thermal`, before second derivatives."""
     size = shape[0]
-    at_thermal7 = 4 + 2 * size
-    at_thermal8 = 5 + 2 * size
-    at_thermal9 = 6 + 2 * size
-    at_thermal10 = 7 + 2 * size
-    at_thermal6 = 3 + 2 * size
-    at_thermal14 = 11 + 2 * size
-    at_thermal13 = 10 + 2 * size
-    at_thermal12 = 9 + 2 * size
-    at_thermal11 = 8 + 2 * size
-    at_t20 = 16 + 6 * size + size * size
-    p_is_H2O = 3 * size
-    at_thermal5 = 2 + 2 * size
-    at_t22 = 16 + 7 * size + size * size
     p_is_CO2 = 2 * size
-    at_t24 = 16 + 8 * size + size * size
-    at_thermal_slopes1 = 12 + 2 * size
-    at_thermal_slopes2 = 12 + 3 * size
-    at_thermal_slopes5 = 14 + 4 * size
-    at_constants3 = 6 * size
-    at_thermal_slopes6 = 14 + 5 * size
-    at_thermal_slopes9 = 16 + 6 * size
+    p_is_H2O = p_is_CO2 + size
+    at_constants3 = p_is_H2O + 3 * size
     at_thermal4 = 2 + size
-    at_thermal_slopes3 = 12 + 4 * size
-    at_thermal_slopes4 = 13 + 4 * size
-    at_thermal_slopes7 = 14 + 6 * size
-    at_thermal_slopes8 = 15 + 6 * size
+    at_thermal5 = at_thermal4 + size
+    at_thermal6 = at_thermal5 + 1
+    at_thermal7 = at_thermal6 + 1
+    at_thermal8 = at_thermal7 + 1
+    at_thermal9 = at_thermal8 + 1
+    at_thermal10 = at_thermal9 + 1
+    at_thermal11 = at_thermal10 + 1
+    at_thermal12 = at_thermal11 + 1
+    at_thermal13 = at_thermal12 + 1
+    at_thermal14 = at_thermal13 + 1
+    at_thermal_slopes1 = at_thermal14 + 1
+    at_thermal_slopes2 = at_thermal_slopes1 + size
+    at_thermal_slopes3 = at_thermal_slopes2 + size
+    at_thermal_slopes4 = at_thermal_slopes3 + 1
+    at_thermal_slopes5 = at_thermal_slopes4 + 1
+    at_thermal_slopes6 = at_thermal_slopes5 + size
+    at_thermal_slopes7 = at_thermal_slopes6 + size
+    at_thermal_slopes8 = at_thermal_slopes7 + 1
+    at_thermal_slopes9 = at_thermal_slopes8 + 1
+    at_t20 = at_thermal_slopes9 + size * size
+    at_t22 = at_t20 + size
+    at_t24 = at_t22 + size
     t1 = 31.227 + 0.17497 * work[at_thermal7] + 0.000321885 * work[at_thermal8]
     t2 = 0.19308 + 0.0003728 * work[at_thermal7] + 2.13864e-07 * work[at_thermal8]
     t3 = if_not_negative(work[at_thermal6], -(t1 + 1.944444e-07 * work[at_thermal9]), if_not_negative(work[at_thermal10], -t2, -0.05))
@@ -281,14 +281,14 @@ def mixing(
     out: covolume
     """
     size = shape[0]
-    at_constants1_b = 4 * size
-    at_thermal4 = 2 + size
     p_is_CO2 = 2 * size
-    p_is_H2O = 3 * size
-    at_thermal5 = 2 + 2 * size
-    at_mixing1_N = 16 + 9 * size + size * size
-    at_mixing2_B = 17 + 9 * size + size * size
-    at_mixing3 = 18 + 9 * size + size * size
+    p_is_H2O = p_is_CO2 + size
+    at_constants1_b = p_is_H2O + size
+    at_thermal4 = 2 + size
+    at_thermal5 = at_thermal4 + size
+    at_mixing1_N = at_thermal5 + 14 + 7 * size + size * size
+    at_mixing2_B = at_mixing1_N + 1
+    at_mixing3 = at_mixing2_B + 1
     N_1 = 0.0
     B_1 = 0.0
     t1 = 0.0
@@ -318,9 +318,9 @@ def pressure(
     out: a_V, a_VV, a_VVV
     """
     size = shape[0]
-    at_mixing2_B = 17 + 9 * size + size * size
     at_mixing1_N = 16 + 9 * size + size * size
-    at_mixing3 = 18 + 9 * size + size * size
+    at_mixing2_B = at_mixing1_N + 1
+    at_mixing3 = at_mixing2_B + 1
     t1 = 1.0 / V
     t2 = t1 * work[at_mixing2_B]
     t3 = 1.0 / (1.0 - t2)
@@ -357,11 +357,11 @@ def gradient(
     out: psi, psi_i
     """
     size = shape[0]
-    at_constants1_b = 4 * size
-    at_thermal4 = 2 + size
     p_is_CO2 = 2 * size
-    p_is_H2O = 3 * size
-    at_thermal5 = 2 + 2 * size
+    p_is_H2O = p_is_CO2 + size
+    at_constants1_b = p_is_H2O + size
+    at_thermal4 = 2 + size
+    at_thermal5 = at_thermal4 + size
     N_1 = 0.0
     B_1 = 0.0
     t1 = 0.0
@@ -405,28 +405,28 @@ def hessian(
     out: psi, psi_T, psi_TT, psi_i, psi_iT, psi_ij
     """
     size = shape[0]
-    at_constants1_b = 4 * size
-    at_thermal4 = 2 + size
-    p_is_CO2 = 2 * size
-    p_is_H2O = 3 * size
-    at_thermal_slopes1 = 12 + 2 * size
-    at_thermal_slopes2 = 12 + 3 * size
-    at_thermal_slopes5 = 14 + 4 * size
-    at_thermal_slopes6 = 14 + 5 * size
-    at_thermal5 = 2 + 2 * size
-    at_thermal_slopes3 = 12 + 4 * size
-    at_thermal_slopes4 = 13 + 4 * size
-    at_thermal13 = 10 + 2 * size
-    at_thermal_slopes7 = 14 + 6 * size
-    at_thermal_slopes8 = 15 + 6 * size
-    at_thermal14 = 11 + 2 * size
-    at_t50 = 19 + 9 * size + size * size
-    at_t52 = 19 + 10 * size + size * size
-    at_t54 = 19 + 11 * size + size * size
-    at_t56 = 19 + 12 * size + size * size
     at_psi_iT = 3 + size
-    at_psi_ij = 3 + 2 * size
-    at_thermal_slopes9 = 16 + 6 * size
+    at_psi_ij = at_psi_iT + size
+    p_is_CO2 = 2 * size
+    p_is_H2O = p_is_CO2 + size
+    at_constants1_b = p_is_H2O + size
+    at_thermal4 = 2 + size
+    at_thermal5 = at_thermal4 + size
+    at_thermal13 = at_thermal5 + 8
+    at_thermal14 = at_thermal13 + 1
+    at_thermal_slopes1 = at_thermal14 + 1
+    at_thermal_slopes2 = at_thermal_slopes1 + size
+    at_thermal_slopes3 = at_thermal_slopes2 + size
+    at_thermal_slopes4 = at_thermal_slopes3 + 1
+    at_thermal_slopes5 = at_thermal_slopes4 + 1
+    at_thermal_slopes6 = at_thermal_slopes5 + size
+    at_thermal_slopes7 = at_thermal_slopes6 + size
+    at_thermal_slopes8 = at_thermal_slopes7 + 1
+    at_thermal_slopes9 = at_thermal_slopes8 + 1
+    at_t50 = at_thermal_slopes9 + 3 + 3 * size + size * size
+    at_t52 = at_t50 + size
+    at_t54 = at_t52 + size
+    at_t56 = at_t54 + size
     N_1 = 0.0
     B_1 = 0.0
     t1 = 0.0
@@ -530,25 +530,25 @@ def critical(
     out: psi_sssT, psi_siT, psi_sssi, psi_sij
     """
     size = shape[0]
-    at_constants1_b = 4 * size
-    at_thermal_slopes1 = 12 + 2 * size
-    at_thermal_slopes2 = 12 + 3 * size
-    at_thermal4 = 2 + size
-    p_is_CO2 = 2 * size
-    p_is_H2O = 3 * size
-    at_thermal_slopes3 = 12 + 4 * size
-    at_thermal_slopes4 = 13 + 4 * size
-    at_thermal5 = 2 + 2 * size
-    at_thermal13 = 10 + 2 * size
-    at_t120 = 19 + 13 * size + size * size
-    at_t128 = 19 + 14 * size + size * size
-    at_t130 = 19 + 15 * size + size * size
-    at_t133 = 19 + 16 * size + size * size
-    at_t135 = 19 + 17 * size + size * size
-    at_t137 = 19 + 18 * size + size * size
     at_psi_sssi = 1 + size
-    at_psi_sij = 1 + 2 * size
-    at_thermal_slopes9 = 16 + 6 * size
+    at_psi_sij = at_psi_sssi + size
+    p_is_CO2 = 2 * size
+    p_is_H2O = p_is_CO2 + size
+    at_constants1_b = p_is_H2O + size
+    at_thermal4 = 2 + size
+    at_thermal5 = at_thermal4 + size
+    at_thermal13 = at_thermal5 + 8
+    at_thermal_slopes1 = at_thermal13 + 2
+    at_thermal_slopes2 = at_thermal_slopes1 + size
+    at_thermal_slopes3 = at_thermal_slopes2 + size
+    at_thermal_slopes4 = at_thermal_slopes3 + 1
+    at_thermal_slopes9 = at_thermal_slopes4 + 3 + 2 * size
+    at_t120 = at_thermal_slopes9 + 3 + 7 * size + size * size
+    at_t128 = at_t120 + size
+    at_t130 = at_t128 + size
+    at_t133 = at_t130 + size
+    at_t135 = at_t133 + size
+    at_t137 = at_t135 + size
     B_1 = 0.0
     t1 = 0.0
     t2 = 0.0

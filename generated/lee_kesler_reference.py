@@ -64,20 +64,20 @@ def energy(
 ) -> None:
     """The declared energy in J, for any number type; symeos runs it on Taylor series."""
     size = shape[0]
-    p_Tc = size
-    p_b3 = 4 * size
-    p_b4 = 5 * size
-    p_b2 = 3 * size
-    p_b1 = 2 * size
     p_Pc = 0
-    p_c3 = 9 * size
-    p_c2 = 8 * size
-    p_c1 = 7 * size
-    p_d2 = 12 * size
-    p_d1 = 11 * size
-    p_beta = 6 * size
-    p_gamma = 13 * size
-    p_c4 = 10 * size
+    p_Tc = size
+    p_b1 = p_Tc + size
+    p_b2 = p_b1 + size
+    p_b3 = p_b2 + size
+    p_b4 = p_b3 + size
+    p_beta = p_b4 + size
+    p_c1 = p_beta + size
+    p_c2 = p_c1 + size
+    p_c3 = p_c2 + size
+    p_c4 = p_c3 + size
+    p_d1 = p_c4 + size
+    p_d2 = p_d1 + size
+    p_gamma = p_d2 + size
     T_c_1 = 0.0
     b3_1 = 0.0
     b4_1 = 0.0
@@ -135,34 +135,34 @@ def constants(
     out: gas_constant, particles_i
     """
     size = shape[0]
-    p_Tc = size
-    p_b3 = 4 * size
-    p_b4 = 5 * size
-    p_b2 = 3 * size
-    p_b1 = 2 * size
-    p_c3 = 9 * size
-    p_c2 = 8 * size
-    p_c1 = 7 * size
-    p_d2 = 12 * size
-    p_d1 = 11 * size
-    p_gamma = 13 * size
-    p_c4 = 10 * size
-    p_beta = 6 * size
-    at_constants1 = 14 * size
     p_Pc = 0
-    at_constants2_T_c = 15 * size
-    at_constants3_b3 = 1 + 15 * size
-    at_constants4_b4 = 2 + 15 * size
-    at_constants5_b2 = 3 + 15 * size
-    at_constants6_b1 = 4 + 15 * size
-    at_constants7_c3 = 5 + 15 * size
-    at_constants8_c2 = 6 + 15 * size
-    at_constants9_c1 = 7 + 15 * size
-    at_constants10_d2 = 8 + 15 * size
-    at_constants11_d1 = 9 + 15 * size
-    at_constants12 = 10 + 15 * size
-    at_constants13_gamma = 11 + 15 * size
-    at_constants14 = 12 + 15 * size
+    p_Tc = size
+    p_b1 = p_Tc + size
+    p_b2 = p_b1 + size
+    p_b3 = p_b2 + size
+    p_b4 = p_b3 + size
+    p_beta = p_b4 + size
+    p_c1 = p_beta + size
+    p_c2 = p_c1 + size
+    p_c3 = p_c2 + size
+    p_c4 = p_c3 + size
+    p_d1 = p_c4 + size
+    p_d2 = p_d1 + size
+    p_gamma = p_d2 + size
+    at_constants1 = p_gamma + size
+    at_constants2_T_c = at_constants1 + size
+    at_constants3_b3 = at_constants2_T_c + 1
+    at_constants4_b4 = at_constants3_b3 + 1
+    at_constants5_b2 = at_constants4_b4 + 1
+    at_constants6_b1 = at_constants5_b2 + 1
+    at_constants7_c3 = at_constants6_b1 + 1
+    at_constants8_c2 = at_constants7_c3 + 1
+    at_constants9_c1 = at_constants8_c2 + 1
+    at_constants10_d2 = at_constants9_c1 + 1
+    at_constants11_d1 = at_constants10_d2 + 1
+    at_constants12 = at_constants11_d1 + 1
+    at_constants13_gamma = at_constants12 + 1
+    at_constants14 = at_constants13_gamma + 1
     T_c_1 = 0.0
     b3_1 = 0.0
     b4_1 = 0.0
@@ -216,16 +216,16 @@ def thermal(
     """Terms of T alone, stored in `work`. Call at each new T, before what follows."""
     size = shape[0]
     at_constants2_T_c = 15 * size
-    at_constants3_b3 = 1 + 15 * size
-    at_constants4_b4 = 2 + 15 * size
-    at_constants5_b2 = 3 + 15 * size
-    at_constants6_b1 = 4 + 15 * size
-    at_constants7_c3 = 5 + 15 * size
-    at_constants8_c2 = 6 + 15 * size
-    at_constants9_c1 = 7 + 15 * size
-    at_constants10_d2 = 8 + 15 * size
-    at_constants11_d1 = 9 + 15 * size
-    at_constants12 = 10 + 15 * size
+    at_constants3_b3 = at_constants2_T_c + 1
+    at_constants4_b4 = at_constants3_b3 + 1
+    at_constants5_b2 = at_constants4_b4 + 1
+    at_constants6_b1 = at_constants5_b2 + 1
+    at_constants7_c3 = at_constants6_b1 + 1
+    at_constants8_c2 = at_constants7_c3 + 1
+    at_constants9_c1 = at_constants8_c2 + 1
+    at_constants10_d2 = at_constants9_c1 + 1
+    at_constants11_d1 = at_constants10_d2 + 1
+    at_constants12 = at_constants11_d1 + 1
     t1 = 1.0 / T
     tau_1 = t1 * p[at_constants2_T_c]
     t2 = tau_1 * tau_1
@@ -250,13 +250,13 @@ def thermal_slopes(
     """Their derivatives in T. Call after `thermal`, before second derivatives."""
     size = shape[0]
     at_constants2_T_c = 15 * size
-    at_constants3_b3 = 1 + 15 * size
-    at_constants4_b4 = 2 + 15 * size
-    at_constants5_b2 = 3 + 15 * size
-    at_constants7_c3 = 5 + 15 * size
-    at_constants8_c2 = 6 + 15 * size
-    at_constants10_d2 = 8 + 15 * size
-    at_constants12 = 10 + 15 * size
+    at_constants3_b3 = at_constants2_T_c + 1
+    at_constants4_b4 = at_constants3_b3 + 1
+    at_constants5_b2 = at_constants4_b4 + 1
+    at_constants7_c3 = at_constants5_b2 + 2
+    at_constants8_c2 = at_constants7_c3 + 1
+    at_constants10_d2 = at_constants8_c2 + 2
+    at_constants12 = at_constants10_d2 + 2
     t1 = work[5] * work[5]
     t2 = p[at_constants2_T_c] * t1
     t3 = work[4] * t2
@@ -308,7 +308,7 @@ def pressure(
     """
     size = shape[0]
     at_constants13_gamma = 11 + 15 * size
-    at_constants14 = 12 + 15 * size
+    at_constants14 = at_constants13_gamma + 1
     t1 = 1.0 / V
     t2 = t1 * t1
     t3 = work[16] * t2
@@ -363,8 +363,8 @@ def gradient(
     """
     size = shape[0]
     at_constants1 = 14 * size
-    at_constants13_gamma = 11 + 15 * size
-    at_constants14 = 12 + 15 * size
+    at_constants13_gamma = at_constants1 + 11 + size
+    at_constants14 = at_constants13_gamma + 1
     N_1 = 0.0
     t1 = 0.0
     for i in range(size):
@@ -395,12 +395,12 @@ def hessian(
     out: psi, psi_T, psi_TT, psi_i, psi_iT, psi_ij
     """
     size = shape[0]
-    at_constants1 = 14 * size
-    at_constants13_gamma = 11 + 15 * size
-    at_constants14 = 12 + 15 * size
-    at_t36 = 17 + size
     at_psi_iT = 3 + size
-    at_psi_ij = 3 + 2 * size
+    at_psi_ij = at_psi_iT + size
+    at_constants1 = 14 * size
+    at_constants13_gamma = at_constants1 + 11 + size
+    at_constants14 = at_constants13_gamma + 1
+    at_t36 = 17 + size
     N_1 = 0.0
     t1 = 0.0
     for i in range(size):
@@ -464,13 +464,13 @@ def critical(
     out: psi_sssT, psi_siT, psi_sssi, psi_sij
     """
     size = shape[0]
-    at_constants1 = 14 * size
-    at_constants13_gamma = 11 + 15 * size
-    at_constants14 = 12 + 15 * size
-    at_t86 = 17 + 2 * size
-    at_t89 = 17 + 3 * size
     at_psi_sssi = 1 + size
-    at_psi_sij = 1 + 2 * size
+    at_psi_sij = at_psi_sssi + size
+    at_constants1 = 14 * size
+    at_constants13_gamma = at_constants1 + 11 + size
+    at_constants14 = at_constants13_gamma + 1
+    at_t86 = 17 + 2 * size
+    at_t89 = at_t86 + size
     N_1 = 0.0
     t1 = 0.0
     t2 = 0.0

@@ -50,8 +50,8 @@ def energy(
     size = shape[0]
     p_Pc = 0
     p_Tc = size
-    p_omega = 2 * size + size * size
-    p_kij = 2 * size
+    p_kij = p_Tc + size
+    p_omega = p_kij + size * size
     at_t13 = size
     t1 = ops.sqrt(T)
     t2 = 0.0
@@ -91,15 +91,15 @@ def constants(
     out: gas_constant, particles_i
     """
     size = shape[0]
-    at_constants1 = 3 * size + size * size
     p_Pc = 0
     p_Tc = size
-    at_constants2 = 4 * size + size * size
-    at_constants3_m = 5 * size + size * size
-    p_omega = 2 * size + size * size
-    at_constants4 = 6 * size + size * size
-    at_constants5 = 7 * size + size * size
-    p_kij = 2 * size
+    p_kij = p_Tc + size
+    p_omega = p_kij + size * size
+    at_constants1 = p_omega + size
+    at_constants2 = at_constants1 + size
+    at_constants3_m = at_constants2 + size
+    at_constants4 = at_constants3_m + size
+    at_constants5 = at_constants4 + size
     for i in range(size):
         t1 = 1.0 / p[p_Pc + i]
         p[at_constants1 + i] = t1 * p[p_Tc + i]
@@ -124,14 +124,14 @@ def thermal(
     """Terms of T alone, stored in `work`. Call at each new T, before what follows."""
     size = shape[0]
     at_constants2 = 4 * size + size * size
-    at_constants3_m = 5 * size + size * size
-    at_constants4 = 6 * size + size * size
-    at_t5 = 2 + 2 * size + 2 * size * size
+    at_constants3_m = at_constants2 + size
+    at_constants4 = at_constants3_m + size
+    at_constants5 = at_constants4 + size
     at_thermal3 = 1 + size * size
-    at_thermal4 = 1 + size + size * size
-    at_constants5 = 7 * size + size * size
-    at_thermal6 = 2 + 2 * size + size * size
-    at_thermal5 = 1 + 2 * size + size * size
+    at_thermal4 = at_thermal3 + size
+    at_thermal5 = at_thermal4 + size
+    at_thermal6 = at_thermal5 + 1
+    at_t5 = at_thermal6 + size * size
     t1 = sqrt(T)
     for i in range(size):
         t2 = (1.0 - t1 * p[at_constants2 + i]) * p[at_constants3_m + i]
@@ -159,20 +159,20 @@ def thermal_slopes(
 ) -> None:
     """Their derivatives in T. Call after `thermal`, before second derivatives."""
     size = shape[0]
-    at_thermal5 = 1 + 2 * size + size * size
-    at_thermal3 = 1 + size * size
-    at_constants4 = 6 * size + size * size
-    at_thermal4 = 1 + size + size * size
-    at_constants3_m = 5 * size + size * size
     at_constants2 = 4 * size + size * size
-    at_t8 = 4 + 3 * size + 4 * size * size
-    at_t13 = 4 + 4 * size + 4 * size * size
-    at_thermal_slopes1 = 2 + 3 * size + 2 * size * size
-    at_constants5 = 7 * size + size * size
-    at_thermal6 = 2 + 2 * size + size * size
-    at_thermal_slopes3 = 3 + 3 * size + 3 * size * size
-    at_thermal_slopes2 = 2 + 3 * size + 3 * size * size
-    at_thermal_slopes4 = 3 + 3 * size + 4 * size * size
+    at_constants3_m = at_constants2 + size
+    at_constants4 = at_constants3_m + size
+    at_constants5 = at_constants4 + size
+    at_thermal3 = 1 + size * size
+    at_thermal4 = at_thermal3 + size
+    at_thermal5 = at_thermal4 + size
+    at_thermal6 = at_thermal5 + 1
+    at_thermal_slopes1 = at_thermal6 + size + size * size
+    at_thermal_slopes2 = at_thermal_slopes1 + size * size
+    at_thermal_slopes3 = at_thermal_slopes2 + 1
+    at_thermal_slopes4 = at_thermal_slopes3 + size * size
+    at_t8 = at_thermal_slopes4 + 1
+    at_t13 = at_t8 + size
     t1 = 1.0 / work[at_thermal5]
     t2 = work[0] * work[0]
     t3 = t1 * (t1 * t1)
@@ -215,10 +215,10 @@ def mixing(
     """
     size = shape[0]
     at_constants1 = 3 * size + size * size
-    at_t3 = 7 + 5 * size + 4 * size * size
     at_mixing1_N = 4 + 5 * size + 4 * size * size
-    at_mixing2 = 5 + 5 * size + 4 * size * size
-    at_mixing3 = 6 + 5 * size + 4 * size * size
+    at_mixing2 = at_mixing1_N + 1
+    at_mixing3 = at_mixing2 + 1
+    at_t3 = at_mixing3 + 1
     N_1 = 0.0
     t1 = 0.0
     for i in range(size):
@@ -248,9 +248,9 @@ def pressure(
     out: a_V, a_VV, a_VVV
     """
     size = shape[0]
-    at_mixing2 = 5 + 5 * size + 4 * size * size
     at_mixing1_N = 4 + 5 * size + 4 * size * size
-    at_mixing3 = 6 + 5 * size + 4 * size * size
+    at_mixing2 = at_mixing1_N + 1
+    at_mixing3 = at_mixing2 + 1
     t1 = 1.0 / V
     t2 = 1.0 - 0.6468325483129673 * (t1 * work[at_mixing2])
     t3 = 1.0 / t2
@@ -341,19 +341,19 @@ def hessian(
     out: psi, psi_T, psi_TT, psi_i, psi_iT, psi_ij
     """
     size = shape[0]
+    at_psi_iT = 3 + size
+    at_psi_ij = at_psi_iT + size
     at_constants1 = 3 * size + size * size
     at_thermal_slopes1 = 2 + 3 * size + 2 * size * size
-    at_thermal_slopes3 = 3 + 3 * size + 3 * size * size
-    at_t5 = 7 + 7 * size + 4 * size * size
-    at_t6 = 7 + 8 * size + 4 * size * size
-    at_t7 = 7 + 9 * size + 4 * size * size
-    at_thermal_slopes2 = 2 + 3 * size + 3 * size * size
-    at_t29 = 7 + 10 * size + 4 * size * size
-    at_t32 = 7 + 11 * size + 4 * size * size
-    at_thermal_slopes4 = 3 + 3 * size + 4 * size * size
-    at_t48 = 7 + 12 * size + 4 * size * size
-    at_psi_iT = 3 + size
-    at_psi_ij = 3 + 2 * size
+    at_thermal_slopes2 = at_thermal_slopes1 + size * size
+    at_thermal_slopes3 = at_thermal_slopes2 + 1
+    at_thermal_slopes4 = at_thermal_slopes3 + size * size
+    at_t5 = at_thermal_slopes4 + 4 + 4 * size
+    at_t6 = at_t5 + size
+    at_t7 = at_t6 + size
+    at_t29 = at_t7 + size
+    at_t32 = at_t29 + size
+    at_t48 = at_t32 + size
     N_1 = 0.0
     t1 = 0.0
     for i in range(size):
@@ -443,19 +443,19 @@ def critical(
     out: psi_sssT, psi_siT, psi_sssi, psi_sij
     """
     size = shape[0]
+    at_psi_sssi = 1 + size
+    at_psi_sij = at_psi_sssi + size
     at_constants1 = 3 * size + size * size
     at_thermal_slopes1 = 2 + 3 * size + 2 * size * size
-    at_t11 = 7 + 13 * size + 4 * size * size
-    at_t12 = 7 + 14 * size + 4 * size * size
-    at_t13 = 7 + 15 * size + 4 * size * size
-    at_t14 = 7 + 16 * size + 4 * size * size
-    at_thermal_slopes2 = 2 + 3 * size + 3 * size * size
-    at_t118 = 7 + 17 * size + 4 * size * size
-    at_t121 = 7 + 18 * size + 4 * size * size
-    at_t123 = 7 + 19 * size + 4 * size * size
-    at_t156 = 7 + 20 * size + 4 * size * size
-    at_psi_sssi = 1 + size
-    at_psi_sij = 1 + 2 * size
+    at_thermal_slopes2 = at_thermal_slopes1 + size * size
+    at_t11 = at_thermal_slopes2 + 5 + 10 * size + size * size
+    at_t12 = at_t11 + size
+    at_t13 = at_t12 + size
+    at_t14 = at_t13 + size
+    at_t118 = at_t14 + size
+    at_t121 = at_t118 + size
+    at_t123 = at_t121 + size
+    at_t156 = at_t123 + size
     t1 = 0.0
     t2 = 0.0
     N_1 = 0.0

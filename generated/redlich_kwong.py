@@ -49,7 +49,7 @@ def energy(
     size = shape[0]
     p_Pc = 0
     p_Tc = size
-    p_kij = 2 * size
+    p_kij = p_Tc + size
     at_t10 = size
     t1 = 1.0 / ops.sqrt(T)
     t2 = 0.0
@@ -86,12 +86,12 @@ def constants(
     out: gas_constant, particles_i
     """
     size = shape[0]
-    at_constants1 = 2 * size + size * size
     p_Pc = 0
     p_Tc = size
-    at_constants2 = 3 * size + size * size
-    at_constants3 = 4 * size + size * size
-    p_kij = 2 * size
+    p_kij = p_Tc + size
+    at_constants1 = p_kij + size * size
+    at_constants2 = at_constants1 + size
+    at_constants3 = at_constants2 + size
     for i in range(size):
         t1 = 1.0 / p[p_Pc + i]
         p[at_constants1 + i] = t1 * p[p_Tc + i]
@@ -112,11 +112,11 @@ def thermal(
     """Terms of T alone, stored in `work`. Call at each new T, before what follows."""
     size = shape[0]
     at_constants2 = 3 * size + size * size
-    at_t3 = 2 + size + 2 * size * size
+    at_constants3 = at_constants2 + size
     at_thermal3 = 1 + size * size
-    at_constants3 = 4 * size + size * size
-    at_thermal5 = 2 + size + size * size
-    at_thermal4 = 1 + size + size * size
+    at_thermal4 = at_thermal3 + size
+    at_thermal5 = at_thermal4 + 1
+    at_t3 = at_thermal5 + size * size
     t1 = 1.0 / sqrt(T)
     for i in range(size):
         t2 = sqrt(t1 * p[at_constants2 + i])
@@ -141,17 +141,17 @@ def thermal_slopes(
 ) -> None:
     """Their derivatives in T. Call after `thermal`, before second derivatives."""
     size = shape[0]
-    at_thermal4 = 1 + size + size * size
-    at_thermal3 = 1 + size * size
     at_constants2 = 3 * size + size * size
-    at_t7 = 4 + 2 * size + 4 * size * size
-    at_t10 = 4 + 3 * size + 4 * size * size
-    at_thermal_slopes1 = 2 + 2 * size + 2 * size * size
-    at_constants3 = 4 * size + size * size
-    at_thermal5 = 2 + size + size * size
-    at_thermal_slopes3 = 3 + 2 * size + 3 * size * size
-    at_thermal_slopes2 = 2 + 2 * size + 3 * size * size
-    at_thermal_slopes4 = 3 + 2 * size + 4 * size * size
+    at_constants3 = at_constants2 + size
+    at_thermal3 = 1 + size * size
+    at_thermal4 = at_thermal3 + size
+    at_thermal5 = at_thermal4 + 1
+    at_thermal_slopes1 = at_thermal5 + size + size * size
+    at_thermal_slopes2 = at_thermal_slopes1 + size * size
+    at_thermal_slopes3 = at_thermal_slopes2 + 1
+    at_thermal_slopes4 = at_thermal_slopes3 + size * size
+    at_t7 = at_thermal_slopes4 + 1
+    at_t10 = at_t7 + size
     t1 = work[at_thermal4] * (work[at_thermal4] * work[at_thermal4])
     t2 = work[0] * work[0]
     t3 = work[at_thermal4] * (work[at_thermal4] * t1)
@@ -190,10 +190,10 @@ def mixing(
     """
     size = shape[0]
     at_constants1 = 2 * size + size * size
-    at_t3 = 7 + 4 * size + 4 * size * size
     at_mixing1_N = 4 + 4 * size + 4 * size * size
-    at_mixing2 = 5 + 4 * size + 4 * size * size
-    at_mixing3 = 6 + 4 * size + 4 * size * size
+    at_mixing2 = at_mixing1_N + 1
+    at_mixing3 = at_mixing2 + 1
+    at_t3 = at_mixing3 + 1
     N_1 = 0.0
     t1 = 0.0
     for i in range(size):
@@ -223,9 +223,9 @@ def pressure(
     out: a_V, a_VV, a_VVV
     """
     size = shape[0]
-    at_mixing2 = 5 + 4 * size + 4 * size * size
     at_mixing1_N = 4 + 4 * size + 4 * size * size
-    at_mixing3 = 6 + 4 * size + 4 * size * size
+    at_mixing2 = at_mixing1_N + 1
+    at_mixing3 = at_mixing2 + 1
     t1 = 1.0 / V
     t2 = t1 * work[at_mixing2]
     t3 = 1.0 / (1.0 - 0.7203679510073553 * t2)
@@ -307,19 +307,19 @@ def hessian(
     out: psi, psi_T, psi_TT, psi_i, psi_iT, psi_ij
     """
     size = shape[0]
+    at_psi_iT = 3 + size
+    at_psi_ij = at_psi_iT + size
     at_constants1 = 2 * size + size * size
     at_thermal_slopes1 = 2 + 2 * size + 2 * size * size
-    at_thermal_slopes3 = 3 + 2 * size + 3 * size * size
-    at_t5 = 7 + 6 * size + 4 * size * size
-    at_t6 = 7 + 7 * size + 4 * size * size
-    at_t7 = 7 + 8 * size + 4 * size * size
-    at_thermal_slopes2 = 2 + 2 * size + 3 * size * size
-    at_t22 = 7 + 9 * size + 4 * size * size
-    at_t25 = 7 + 10 * size + 4 * size * size
-    at_thermal_slopes4 = 3 + 2 * size + 4 * size * size
-    at_t42 = 7 + 11 * size + 4 * size * size
-    at_psi_iT = 3 + size
-    at_psi_ij = 3 + 2 * size
+    at_thermal_slopes2 = at_thermal_slopes1 + size * size
+    at_thermal_slopes3 = at_thermal_slopes2 + 1
+    at_thermal_slopes4 = at_thermal_slopes3 + size * size
+    at_t5 = at_thermal_slopes4 + 4 + 4 * size
+    at_t6 = at_t5 + size
+    at_t7 = at_t6 + size
+    at_t22 = at_t7 + size
+    at_t25 = at_t22 + size
+    at_t42 = at_t25 + size
     N_1 = 0.0
     t1 = 0.0
     for i in range(size):
@@ -403,19 +403,19 @@ def critical(
     out: psi_sssT, psi_siT, psi_sssi, psi_sij
     """
     size = shape[0]
+    at_psi_sssi = 1 + size
+    at_psi_sij = at_psi_sssi + size
     at_constants1 = 2 * size + size * size
     at_thermal_slopes1 = 2 + 2 * size + 2 * size * size
-    at_t11 = 7 + 12 * size + 4 * size * size
-    at_t12 = 7 + 13 * size + 4 * size * size
-    at_t13 = 7 + 14 * size + 4 * size * size
-    at_t14 = 7 + 15 * size + 4 * size * size
-    at_thermal_slopes2 = 2 + 2 * size + 3 * size * size
-    at_t66 = 7 + 16 * size + 4 * size * size
-    at_t69 = 7 + 17 * size + 4 * size * size
-    at_t71 = 7 + 18 * size + 4 * size * size
-    at_t108 = 7 + 19 * size + 4 * size * size
-    at_psi_sssi = 1 + size
-    at_psi_sij = 1 + 2 * size
+    at_thermal_slopes2 = at_thermal_slopes1 + size * size
+    at_t11 = at_thermal_slopes2 + 5 + 10 * size + size * size
+    at_t12 = at_t11 + size
+    at_t13 = at_t12 + size
+    at_t14 = at_t13 + size
+    at_t66 = at_t14 + size
+    at_t69 = at_t66 + size
+    at_t71 = at_t69 + size
+    at_t108 = at_t71 + size
     t1 = 0.0
     t2 = 0.0
     N_1 = 0.0

@@ -49,11 +49,11 @@ def energy(
 ) -> None:
     """The declared energy in J, for any number type; symeos runs it on Taylor series."""
     size = shape[0]
-    p_Tc = size
     p_Pc = 0
-    p_omega = 2 * size + size * size
-    p_shift = 3 * size + size * size
-    p_kij = 2 * size
+    p_Tc = size
+    p_kij = p_Tc + size
+    p_omega = p_kij + size * size
+    p_shift = p_omega + size
     at_t14 = size
     t1 = ops.sqrt(T)
     C_1 = 0.0
@@ -100,17 +100,17 @@ def constants(
     out: gas_constant, particles_i
     """
     size = shape[0]
-    at_constants1_c = 4 * size + size * size
-    p_Tc = size
     p_Pc = 0
-    p_omega = 2 * size + size * size
-    p_shift = 3 * size + size * size
-    at_constants2 = 5 * size + size * size
-    at_constants3 = 6 * size + size * size
-    at_constants4_m = 7 * size + size * size
-    at_constants5 = 8 * size + size * size
-    at_constants6 = 9 * size + size * size
-    p_kij = 2 * size
+    p_Tc = size
+    p_kij = p_Tc + size
+    p_omega = p_kij + size * size
+    p_shift = p_omega + size
+    at_constants1_c = p_shift + size
+    at_constants2 = at_constants1_c + size
+    at_constants3 = at_constants2 + size
+    at_constants4_m = at_constants3 + size
+    at_constants5 = at_constants4_m + size
+    at_constants6 = at_constants5 + size
     for i in range(size):
         t1 = 1.0 / p[p_Pc + i]
         Z_RA_1 = 0.29056 - 0.08775 * p[p_omega + i]
@@ -139,14 +139,14 @@ def thermal(
     """Terms of T alone, stored in `work`. Call at each new T, before what follows."""
     size = shape[0]
     at_constants3 = 6 * size + size * size
-    at_constants4_m = 7 * size + size * size
-    at_constants5 = 8 * size + size * size
-    at_t5 = 2 + 2 * size + 2 * size * size
+    at_constants4_m = at_constants3 + size
+    at_constants5 = at_constants4_m + size
+    at_constants6 = at_constants5 + size
     at_thermal3 = 1 + size * size
-    at_thermal4 = 1 + size + size * size
-    at_constants6 = 9 * size + size * size
-    at_thermal6 = 2 + 2 * size + size * size
-    at_thermal5 = 1 + 2 * size + size * size
+    at_thermal4 = at_thermal3 + size
+    at_thermal5 = at_thermal4 + size
+    at_thermal6 = at_thermal5 + 1
+    at_t5 = at_thermal6 + size * size
     t1 = sqrt(T)
     for i in range(size):
         t2 = (1.0 - t1 * p[at_constants3 + i]) * p[at_constants4_m + i]
@@ -174,20 +174,20 @@ def thermal_slopes(
 ) -> None:
     """Their derivatives in T. Call after `thermal`, before second derivatives."""
     size = shape[0]
-    at_thermal5 = 1 + 2 * size + size * size
-    at_thermal3 = 1 + size * size
-    at_constants5 = 8 * size + size * size
-    at_thermal4 = 1 + size + size * size
-    at_constants4_m = 7 * size + size * size
     at_constants3 = 6 * size + size * size
-    at_t8 = 4 + 3 * size + 4 * size * size
-    at_t13 = 4 + 4 * size + 4 * size * size
-    at_thermal_slopes1 = 2 + 3 * size + 2 * size * size
-    at_constants6 = 9 * size + size * size
-    at_thermal6 = 2 + 2 * size + size * size
-    at_thermal_slopes3 = 3 + 3 * size + 3 * size * size
-    at_thermal_slopes2 = 2 + 3 * size + 3 * size * size
-    at_thermal_slopes4 = 3 + 3 * size + 4 * size * size
+    at_constants4_m = at_constants3 + size
+    at_constants5 = at_constants4_m + size
+    at_constants6 = at_constants5 + size
+    at_thermal3 = 1 + size * size
+    at_thermal4 = at_thermal3 + size
+    at_thermal5 = at_thermal4 + size
+    at_thermal6 = at_thermal5 + 1
+    at_thermal_slopes1 = at_thermal6 + size + size * size
+    at_thermal_slopes2 = at_thermal_slopes1 + size * size
+    at_thermal_slopes3 = at_thermal_slopes2 + 1
+    at_thermal_slopes4 = at_thermal_slopes3 + size * size
+    at_t8 = at_thermal_slopes4 + 1
+    at_t13 = at_t8 + size
     t1 = 1.0 / work[at_thermal5]
     t2 = work[0] * work[0]
     t3 = t1 * (t1 * t1)
@@ -230,12 +230,12 @@ def mixing(
     """
     size = shape[0]
     at_constants1_c = 4 * size + size * size
-    at_constants2 = 5 * size + size * size
-    at_t3 = 8 + 5 * size + 4 * size * size
+    at_constants2 = at_constants1_c + size
     at_mixing1_N = 4 + 5 * size + 4 * size * size
-    at_mixing2_C = 5 + 5 * size + 4 * size * size
-    at_mixing3 = 6 + 5 * size + 4 * size * size
-    at_mixing4 = 7 + 5 * size + 4 * size * size
+    at_mixing2_C = at_mixing1_N + 1
+    at_mixing3 = at_mixing2_C + 1
+    at_mixing4 = at_mixing3 + 1
+    at_t3 = at_mixing4 + 1
     N_1 = 0.0
     C_1 = 0.0
     t1 = 0.0
@@ -268,10 +268,10 @@ def pressure(
     out: a_V, a_VV, a_VVV
     """
     size = shape[0]
-    at_mixing2_C = 5 + 5 * size + 4 * size * size
     at_mixing1_N = 4 + 5 * size + 4 * size * size
-    at_mixing3 = 6 + 5 * size + 4 * size * size
-    at_mixing4 = 7 + 5 * size + 4 * size * size
+    at_mixing2_C = at_mixing1_N + 1
+    at_mixing3 = at_mixing2_C + 1
+    at_mixing4 = at_mixing3 + 1
     t1 = 1.0 / V
     t2 = 1.0 / (1.0 + t1 * work[at_mixing2_C])
     t3 = t1 * t1
@@ -327,7 +327,7 @@ def gradient(
     """
     size = shape[0]
     at_constants1_c = 4 * size + size * size
-    at_constants2 = 5 * size + size * size
+    at_constants2 = at_constants1_c + size
     at_t3 = 8 + 6 * size + 4 * size * size
     N_1 = 0.0
     C_1 = 0.0
@@ -377,21 +377,21 @@ def hessian(
     out: psi, psi_T, psi_TT, psi_i, psi_iT, psi_ij
     """
     size = shape[0]
-    at_constants1_c = 4 * size + size * size
-    at_constants2 = 5 * size + size * size
-    at_thermal_slopes1 = 2 + 3 * size + 2 * size * size
-    at_thermal_slopes3 = 3 + 3 * size + 3 * size * size
-    at_t5 = 8 + 7 * size + 4 * size * size
-    at_t6 = 8 + 8 * size + 4 * size * size
-    at_t7 = 8 + 9 * size + 4 * size * size
-    at_thermal_slopes2 = 2 + 3 * size + 3 * size * size
-    at_t41 = 8 + 10 * size + 4 * size * size
-    at_t44 = 8 + 11 * size + 4 * size * size
-    at_thermal_slopes4 = 3 + 3 * size + 4 * size * size
-    at_t68 = 8 + 12 * size + 4 * size * size
-    at_t72 = 8 + 13 * size + 4 * size * size
     at_psi_iT = 3 + size
-    at_psi_ij = 3 + 2 * size
+    at_psi_ij = at_psi_iT + size
+    at_constants1_c = 4 * size + size * size
+    at_constants2 = at_constants1_c + size
+    at_thermal_slopes1 = 2 + 3 * size + 2 * size * size
+    at_thermal_slopes2 = at_thermal_slopes1 + size * size
+    at_thermal_slopes3 = at_thermal_slopes2 + 1
+    at_thermal_slopes4 = at_thermal_slopes3 + size * size
+    at_t5 = at_thermal_slopes4 + 5 + 4 * size
+    at_t6 = at_t5 + size
+    at_t7 = at_t6 + size
+    at_t41 = at_t7 + size
+    at_t44 = at_t41 + size
+    at_t68 = at_t44 + size
+    at_t72 = at_t68 + size
     N_1 = 0.0
     C_1 = 0.0
     t1 = 0.0
@@ -509,21 +509,21 @@ def critical(
     out: psi_sssT, psi_siT, psi_sssi, psi_sij
     """
     size = shape[0]
-    at_constants2 = 5 * size + size * size
-    at_constants1_c = 4 * size + size * size
-    at_thermal_slopes1 = 2 + 3 * size + 2 * size * size
-    at_t12 = 8 + 14 * size + 4 * size * size
-    at_t13 = 8 + 15 * size + 4 * size * size
-    at_t14 = 8 + 16 * size + 4 * size * size
-    at_t15 = 8 + 17 * size + 4 * size * size
-    at_thermal_slopes2 = 2 + 3 * size + 3 * size * size
-    at_t192 = 8 + 18 * size + 4 * size * size
-    at_t195 = 8 + 19 * size + 4 * size * size
-    at_t197 = 8 + 20 * size + 4 * size * size
-    at_t240 = 8 + 21 * size + 4 * size * size
-    at_t246 = 8 + 22 * size + 4 * size * size
     at_psi_sssi = 1 + size
-    at_psi_sij = 1 + 2 * size
+    at_psi_sij = at_psi_sssi + size
+    at_constants1_c = 4 * size + size * size
+    at_constants2 = at_constants1_c + size
+    at_thermal_slopes1 = 2 + 3 * size + 2 * size * size
+    at_thermal_slopes2 = at_thermal_slopes1 + size * size
+    at_t12 = at_thermal_slopes2 + 6 + 11 * size + size * size
+    at_t13 = at_t12 + size
+    at_t14 = at_t13 + size
+    at_t15 = at_t14 + size
+    at_t192 = at_t15 + size
+    at_t195 = at_t192 + size
+    at_t197 = at_t195 + size
+    at_t240 = at_t197 + size
+    at_t246 = at_t240 + size
     t1 = 0.0
     C_1 = 0.0
     t2 = 0.0

@@ -49,7 +49,7 @@ def energy(
     size = shape[0]
     p_Pc = 0
     p_Tc = size
-    p_kij = 2 * size
+    p_kij = p_Tc + size
     at_t10 = size
     t1 = 1.0 / V
     t2 = 0.0
@@ -87,9 +87,9 @@ def constants(
     size = shape[0]
     p_Pc = 0
     p_Tc = size
-    at_constants1 = 2 * size + size * size
-    at_constants2 = 3 * size + size * size
-    p_kij = 2 * size
+    p_kij = p_Tc + size
+    at_constants1 = p_kij + size * size
+    at_constants2 = at_constants1 + size
     for i in range(size):
         t1 = 1.0 / p[p_Pc + i]
         t2 = p[p_Tc + i]
@@ -120,11 +120,11 @@ def thermal_slopes(
 ) -> None:
     """Their derivatives in T. Call after `thermal`, before second derivatives."""
     size = shape[0]
-    at_thermal1 = size
-    at_thermal_slopes3 = 3 + size
     at_constants2 = 3 * size + size * size
-    at_thermal_slopes1 = 1 + size
-    at_thermal_slopes2 = 2 + size
+    at_thermal1 = size
+    at_thermal_slopes1 = at_thermal1 + 1
+    at_thermal_slopes2 = at_thermal_slopes1 + 1
+    at_thermal_slopes3 = at_thermal_slopes2 + 1
     t1 = work[at_thermal1] * work[at_thermal1]
     for i in range(size):
         for j in range(size):
@@ -144,12 +144,12 @@ def mixing(
     """
     size = shape[0]
     at_constants1 = 2 * size + size * size
-    at_constants2 = 3 * size + size * size
-    at_t3 = 6 + size + size * size
+    at_constants2 = at_constants1 + size
     at_thermal1 = size
-    at_mixing1_N = 3 + size + size * size
-    at_mixing2 = 4 + size + size * size
-    at_mixing3 = 5 + size + size * size
+    at_mixing1_N = at_thermal1 + 3 + size * size
+    at_mixing2 = at_mixing1_N + 1
+    at_mixing3 = at_mixing2 + 1
+    at_t3 = at_mixing3 + 1
     N_1 = 0.0
     t1 = 0.0
     for i in range(size):
@@ -179,9 +179,9 @@ def pressure(
     out: a_V, a_VV, a_VVV
     """
     size = shape[0]
-    at_mixing2 = 4 + size + size * size
     at_mixing1_N = 3 + size + size * size
-    at_mixing3 = 5 + size + size * size
+    at_mixing2 = at_mixing1_N + 1
+    at_mixing3 = at_mixing2 + 1
     t1 = 1.0 / V
     t2 = 1.0 - 1.039307827269155 * (t1 * work[at_mixing2])
     t3 = 1.0 / t2
@@ -215,10 +215,10 @@ def gradient(
     out: psi, psi_i
     """
     size = shape[0]
-    at_constants2 = 3 * size + size * size
-    at_t2 = 6 + 2 * size + size * size
     at_constants1 = 2 * size + size * size
+    at_constants2 = at_constants1 + size
     at_thermal1 = size
+    at_t2 = at_thermal1 + 6 + size + size * size
     for i in range(size):
         t1 = 0.0
         for j in range(size):
@@ -252,17 +252,17 @@ def hessian(
     out: psi, psi_T, psi_TT, psi_i, psi_iT, psi_ij
     """
     size = shape[0]
-    at_constants2 = 3 * size + size * size
-    at_t2 = 6 + 3 * size + size * size
-    at_constants1 = 2 * size + size * size
-    at_t10 = 6 + 4 * size + size * size
-    at_t13 = 6 + 5 * size + size * size
-    at_thermal1 = size
     at_psi_iT = 3 + size
-    at_thermal_slopes1 = 1 + size
-    at_thermal_slopes2 = 2 + size
-    at_psi_ij = 3 + 2 * size
-    at_thermal_slopes3 = 3 + size
+    at_psi_ij = at_psi_iT + size
+    at_constants1 = 2 * size + size * size
+    at_constants2 = at_constants1 + size
+    at_thermal1 = size
+    at_thermal_slopes1 = at_thermal1 + 1
+    at_thermal_slopes2 = at_thermal_slopes1 + 1
+    at_thermal_slopes3 = at_thermal_slopes2 + 1
+    at_t2 = at_thermal_slopes3 + 3 + 2 * size + size * size
+    at_t10 = at_t2 + size
+    at_t13 = at_t10 + size
     for i in range(size):
         t1 = 0.0
         for j in range(size):
@@ -312,14 +312,14 @@ def critical(
     out: psi_sssT, psi_siT, psi_sssi, psi_sij
     """
     size = shape[0]
-    at_constants2 = 3 * size + size * size
-    at_t2 = 6 + 6 * size + size * size
-    at_constants1 = 2 * size + size * size
-    at_t18 = 6 + 7 * size + size * size
-    at_t21 = 6 + 8 * size + size * size
-    at_thermal_slopes1 = 1 + size
     at_psi_sssi = 1 + size
-    at_psi_sij = 1 + 2 * size
+    at_psi_sij = at_psi_sssi + size
+    at_constants1 = 2 * size + size * size
+    at_constants2 = at_constants1 + size
+    at_thermal_slopes1 = 1 + size
+    at_t2 = at_thermal_slopes1 + 5 + 5 * size + size * size
+    at_t18 = at_t2 + size
+    at_t21 = at_t18 + size
     for i in range(size):
         t1 = 0.0
         for j in range(size):

@@ -19,10 +19,14 @@ FIRST, SECOND, _INNER = 100, 101, 102
 
 
 class Variable(NamedTuple):
-    """What to differentiate in. `which` is a component index or the serial number of a node."""
+    """What to differentiate in. `which` is a component index or the serial number of a node.
+
+    A `direct` derivative in the amounts holds the slots constant.
+    """
 
     kind: str
     which: int = 0
+    direct: bool = False
 
 
 TEMPERATURE, VOLUME = Variable("T"), Variable("V")
@@ -79,7 +83,7 @@ class Differentiation:
             return self._marked[variable.which] in node.slots
         if variable.kind == "unknown":
             return self._marked[variable.which].detail[0] in node.systems
-        return bool(node.depends & _NEEDS[variable.kind])
+        return bool((node.explicit if variable.direct else node.depends) & _NEEDS[variable.kind])
 
     def _derive(self, node: Node, orders: Orders, frozen: System | None) -> Ref:
         graph, args = self._graph, node.args
@@ -108,7 +112,7 @@ class Differentiation:
     def _leaf(self, node: Node, orders: Orders) -> Ref:
         if len(orders) > 1:
             return ZERO
-        if orders[0] == DIRECTION:
+        if orders[0].kind == DIRECTION.kind:
             return self._graph.vector("s").ref
         return self._graph.delta(0, orders[0].which) if node.op == "n" else ONE
 
@@ -140,9 +144,14 @@ class Differentiation:
 
     def _chain_variable(self, node: Node, orders: Orders) -> Variable | None:
         """A variable that is cheaper to take through the slots than through the node itself."""
+        weighted = node.op == "sum" and bool(node.slots) and not node.systems
         for variable in orders:
+            if variable.direct:
+                continue
             cheaper = variable.kind == "n" or (node.op == "sum" and variable.kind in _NEEDS)
             if cheaper and not node.explicit & _NEEDS[variable.kind]:
+                return variable
+            if weighted and variable.kind in ("n", "s"):
                 return variable
         return None
 
@@ -150,10 +159,12 @@ class Differentiation:
         position = orders.index(variable)
         others = orders[:position] + orders[position + 1 :]
         terms = []
+        if variable.kind in ("n", "s"):
+            terms.append(self.of(node.ref, variable._replace(direct=True), *others))
         for slot in sorted(node.slots, key=lambda slot: slot.serial):
             self._marked[slot.serial] = slot
             for weight, left, right in _splits(others):
-                if any(other.kind == "slot" for other in right):
+                if any(other.kind == "slot" or other.direct for other in right):
                     continue
                 inner = self.of(slot.ref, variable, *right)
                 if inner != ZERO:

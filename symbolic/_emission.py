@@ -31,7 +31,7 @@ class Function:
     inputs: dict[tuple[str, str], Place]
     variable: str
     traced: bool = False
-    offsets: dict[str, str] = field(default_factory=dict)
+    offsets: dict[str, Place] = field(default_factory=dict)
     functions: set[str] = field(default_factory=set)
     operations: int = 0
     newton: dict[System, NewtonMemory] = field(default_factory=dict)
@@ -50,7 +50,7 @@ class Function:
     def offset(self, place: Place) -> str:
         if place.offset.isdigit() and not place.name.startswith("p_"):
             return place.offset
-        self.offsets[place.name] = place.offset
+        self.offsets[place.name] = place
         return place.name
 
 

@@ -1,6 +1,7 @@
 """Where tensors live in the flat arrays `p`, `work` and `out`, whose sizes vary at run time."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from symeos.symbolic._graph import COMPONENT
@@ -23,14 +24,31 @@ def polynomial(blocks: Counter[Kinds]) -> str:
 
 
 class Place(NamedTuple):
-    """A tensor in row-major order, from `offset` in `array`; `name` stands for the offset."""
+    """A tensor in row-major order, behind the blocks `before`; `name` stands for the offset."""
 
     array: str
     name: str
-    offset: str
+    before: Counter[Kinds]
     kinds: Kinds
     stride: str = ""
     """Set for a block of a larger matrix: the distance between values of the first axis."""
+
+    @property
+    def offset(self) -> str:
+        return polynomial(self.before)
+
+
+def offset_lines(places: Iterable[Place]) -> list[str]:
+    """Each offset from the one before: whole polynomials take as long to compile as the model."""
+    lines = []
+    last: Place | None = None
+    for place in sorted(places, key=lambda place: (place.array, place.before.total())):
+        if last and last.array == place.array and last.before and last.before <= place.before:
+            lines.append(f"{place.name} = {last.name} + {polynomial(place.before - last.before)}")
+        else:
+            lines.append(f"{place.name} = {place.offset}")
+        last = place
+    return lines
 
 
 class Memory:
@@ -41,7 +59,7 @@ class Memory:
         self._blocks: Counter[Kinds] = Counter()
 
     def allocate(self, name: str, kinds: Kinds) -> Place:
-        place = Place(self._array, name, self.length, kinds)
+        place = Place(self._array, name, +self._blocks, kinds)
         self.skip(kinds)
         return place
 
@@ -72,8 +90,8 @@ class NewtonMemory:
         return [row + column for row in rows for column in self._unknowns]
 
     def _place(self, label: str, before: list[Kinds], kinds: Kinds, stride: str = "") -> Place:
-        offset = polynomial(self._base + Counter(before))
-        return Place("work", f"{self.start.name}_{label}", offset, kinds, stride)
+        blocks = self._base + Counter(before)
+        return Place("work", f"{self.start.name}_{label}", blocks, kinds, stride)
 
     def vector(self, part: str, row: int) -> Place:
         before = self._unknowns * (part == "equation") + self._unknowns[:row]

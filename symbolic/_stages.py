@@ -10,7 +10,7 @@ from typing import Any
 from symeos.symbolic._emission import Block, Function
 from symeos.symbolic._graph import COMPONENT, Node, Ref, stage
 from symeos.symbolic._kernels import Output, Program
-from symeos.symbolic._memory import Memory, Place, extent
+from symeos.symbolic._memory import Memory, Place, extent, offset_lines
 from symeos.symbolic._schedule import Target, is_input, walk
 
 _CONSTANT, _THERMAL, _MIXING = range(3)
@@ -145,7 +145,7 @@ def _body(
         place = out.allocate(f"at_{output.name}", (COMPONENT,) * output.rank)
         targets.append(Target(place, output.value, symmetric=output.rank == 2))
     lines = Block(function, targets).lines()
-    offsets = [f"{label} = {offset}" for label, offset in function.offsets.items()]
+    offsets = offset_lines(function.offsets.values())
     text = "\n".join(offsets + lines)
     prologue = [line for line in extents if line.split()[0] in text] + offsets
     listing = ", ".join(output.name for output in outputs)

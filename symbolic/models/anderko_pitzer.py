@@ -1,10 +1,11 @@
 """Hot H2O-NaCl-CO2: hard spheres, dipoles and a virial series. NaCl is an undissociated pair."""
 
 from collections.abc import Sequence
+from itertools import combinations_with_replacement
 from pathlib import Path
 from typing import Any
 
-from sympy import Eq, Expr, Piecewise, cbrt, exp, pi
+from sympy import Eq, Expr, Or, Piecewise, cbrt, exp, pi
 
 from symeos.symbolic import Model, Pure, T, by_species, define, i, is_species, n, sum_over
 from symeos.symbolic.models.dipole_terms import dipoles
@@ -14,8 +15,9 @@ from symeos.symbolic.models.virial_terms import virial_term
 FLOOR = 573.15
 b, mu = Pure("b", unit="m3/mol"), Pure("dipole", unit="D")
 w, g, h = define("w", 647.067 / T), define("g", 304.2 / T), define("h", T / 100)
-# The offset is below the resolution of T, and keeps the slopes finite on the floor itself.
-u = define("u", (define("theta", T - FLOOR) + 1e-14) / 100)
+# The offset is below the resolution of T. It keeps slopes finite on the floor, and below it
+# for a fluid with no salt.
+u = define("u", (Piecewise((T - FLOOR, T >= FLOOR), (0, True)) + 1e-14) / 100)
 
 # The magnitudes of a, ac, ad and ae in Pa m6/mol2; ac and ae are negative.
 a_water = define("a_w", 0.1 * (1.718248 + 1.828379 * w + 1.546648 * w**2 + 0.107189 * w**4))
@@ -31,51 +33,40 @@ PURE = {
     5: ("ae", 9 * a_water, 9 * a_salt, 3.04732284),
 }
 
-# The corrections K, keyed by species: 1 is H2O, 2 is NaCl and 3 is CO2.
+# The corrections K, keyed by species: 1 is H2O, 2 is NaCl and 3 is CO2. Any other is 1.
 x = u / 10
 polynomial = 1 + 6.1005 * x - 27.15 * x**2 + 141.3 * x**3 - 136.43 * x**4
 tau = define("tau", (0.10119 + 6.4313 * exp(-0.9961 * u**0.79026)) * polynomial)
 cubic = -3.0873 + 1.2688 * h - 0.1185 * h**2 + 0.0036853 * h**3
-BRINE = {
-    "12": cubic + 0.4213 * exp(-1.3614 * (h - 5.491) ** 2),
-    "112": 0.7865 + 0.1487 * h + 0.2537 * exp(-1.162e-6 * (h - 0.57315) ** 8),
-    "122": 1.4194 + 0.06552 * h + 0.2058 * exp(-1.604 * (h - 5.667) ** 2),
-    "1112": 1.293,
-    "1122": 1.389,
-    "1222": 1.306 + 0.091 * exp(-1.72 * u**2),
-}
-CARBONIC = {
+ternary = Piecewise((1.41683554 - 7.02857143e-4 * T, T <= 773), (1.03463 - 2e-4 * T, True))
+mixed = ("".join(key) for key in combinations_with_replacement("123", 5))
+CORRECTIONS = {
+    "12": tau * (cubic + 0.4213 * exp(-1.3614 * (h - 5.491) ** 2)),
+    "112": tau * (0.7865 + 0.1487 * h + 0.2537 * exp(-1.162e-6 * (h - 0.57315) ** 8)),
+    "122": tau * (1.4194 + 0.06552 * h + 0.2058 * exp(-1.604 * (h - 5.667) ** 2)),
+    "1112": tau * 1.293,
+    "1122": tau * 1.389,
+    "1222": tau * (1.306 + 0.091 * exp(-1.72 * u**2)),
+    "11112 11122 11222 12222": tau,
     "13": 0.88868 - 1.7347e-4 * T + 4.038e-7 * T**2,
     "23": -1.73355444 + 5.60408826e-3 * T - 2.70381422e-6 * T**2,
     "123": -0.207 + 2.27e-3 * T - 1.051e-6 * T**2,
-}
-OTHER_CARBONIC = {
-    3: Piecewise((1.41683554 - 7.02857143e-4 * T, T <= 773), (1.03463 - 2e-4 * T, True)),
-    5: 1.28262 - 7.32919762e-4 * T + 3.51190476e-7 * T**2,
+    "113 133 223 233": ternary,
+    " ".join(key for key in mixed if key[0] != "3" == key[-1]): (
+        1.28262 - 7.32919762e-4 * T + 3.51190476e-7 * T**2
+    ),
 }
 
 
 def correction(indices: Sequence[Any]) -> Expr:
-    order = len(indices)
-    water, salt = (sum(is_species(name, c) for c in indices) for name in ("H2O", "NaCl"))
-    gas = order - water - salt
-
-    def listed(laws: dict[str, Any], otherwise: Any) -> Expr:
-        cases = [
-            (law, Eq(water, key.count("1")) & Eq(salt, key.count("2")))
-            for key, law in laws.items()
-            if len(key) == order
-        ]
-        return Piecewise(*cases, (otherwise, True))
-
-    return define(
-        "K",
-        Piecewise(
-            (1, Eq(water, order) | Eq(salt, order) | Eq(gas, order)),
-            (tau * listed(BRINE, 1), Eq(gas, 0)),
-            (listed(CARBONIC, OTHER_CARBONIC.get(order, 1)), True),
-        ),
-    )
+    """K of these components. `code` counts their H2O in its tens and their NaCl in its units."""
+    code = sum(define("c", 10 * is_species("H2O", c) + is_species("NaCl", c)) for c in indices)
+    K = 1
+    for keys, law in CORRECTIONS.items():
+        codes = [10 * x.count("1") + x.count("2") for x in keys.split() if len(x) == len(indices)]
+        applies = Piecewise((1, Or(*(Eq(code, number) for number in codes))), (0, True))
+        K += applies * (define(f"K_{keys.split()[0]}", law) - 1)
+    return define("K", K)
 
 
 def size(c: Any) -> Expr:

@@ -1,7 +1,6 @@
 """The Redlich-Kwong equation with the constants and mixing rule of Chueh and Prausnitz."""
 
 from pathlib import Path
-
 from typing import Any
 
 from sympy import Expr, cbrt, sqrt

@@ -14,5 +14,4 @@ def hard_spheres(moment: Callable[[int], Expr]) -> Expr:
     """
     M0, M1, M2, M3 = (define(f"M_{power}", moment(power)) for power in range(4))
     eta, q = define("eta", M3 / V), define("q", M2**3 / M3**2)
-    free = define("f", 1 - eta)
-    return R * T * (3 * M1 * M2 / (V * free) + q * eta / free**2 + (q - M0) * log(1 - eta))
+    return R * T * (3 * M1 * M2 / (V - M3) + q * eta / (1 - eta) ** 2 + (q - M0) * log(1 - eta))

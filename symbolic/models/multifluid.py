@@ -24,16 +24,18 @@ def reducing(quantity: str, mean: Expr) -> Expr:
 mean_volume = (1 / cbrt(rho_reducing[i]) + 1 / cbrt(rho_reducing[j])) ** 3 / 8
 V_r = define("V_r", reducing("v", mean_volume) / N)
 T_r = define("T_r", reducing("T", sqrt(T_reducing[i] * T_reducing[j])) / N**2)
-delta, tau = define("delta", V_r / V), define("tau", T_r / T)
+# The sums are differentiated in these logarithms, in which a term takes the fewest operations.
+ln_delta, ln_tau = define("ln_delta", log(V_r / V)), define("ln_tau", log(T_r / T))
+delta, tau = exp(ln_delta), exp(ln_tau)
 
 
 def terms(row: Row, damping: Expr) -> Expr:
     """The sum of n delta**d tau**t exp(-damping), with one exponential for each term."""
-    return sum_over(row, row.n * exp(row.d * log(delta) + row.t * log(tau) - damping))
+    return sum_over(row, row.n * exp(row.d * ln_delta + row.t * ln_tau - damping))
 
 
 def decay(row: Row) -> Expr:
-    return Piecewise((1, row.l > 0), (0, True)) * delta**row.l
+    return Piecewise((1, row.l > 0), (0, True)) * exp(row.l * ln_delta)
 
 
 row = Table("power", "n d t l", per="component").row(i)
@@ -48,17 +50,17 @@ square = (delta - 1) ** 2 + 1e-32
 theta = 1 - tau + row.A * square ** (1 / (2 * row.beta))
 distance = define("Delta", theta**2 + row.B * square**row.a)
 exponent = row.b * log(distance) - row.C * square - row.D * (tau - 1) ** 2
-singular = delta * sum_over(row, row.n * exp(exponent))
+singular = sum_over(row, row.n * exp(ln_delta + exponent))
 
 row = Table("departure", "n d t l eta epsilon beta gamma", per="pair").row(i, j)
 damping = decay(row) + row.eta * (delta - row.epsilon) ** 2 + row.beta * (delta - row.gamma)
 departure = define("Delta_alpha", Pair("F", default=1)[i, j] * terms(row, damping))
 
-pure = sum_over(i, n[i] * define("alpha", power + bell + singular))
+pure = define("alpha", power + bell + singular)
 
 model = Model(
     "multifluid",
-    residual=R * T * (pure + sum_over((i, j), n[i] * n[j] * departure) / (2 * N)),
+    residual=R * T * sum_over((i, j), n[i] * n[j] * (pure + departure / 2)) / N,
     # These equations have no covolume. This bound is denser than any state of their ranges.
     covolume=V_r / 5.5,
     gas_constant=Piecewise(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from sympy import Expr, Rational, prod
+from sympy import Expr, exp, log, prod
 
 from symeos.symbolic import V, define, i, j, k, l, m, n, sum_over
 from symeos.symbolic.models.cubic_terms import Law
@@ -17,7 +17,7 @@ def virial_term(
     `own(i)` is a pure component's positive coefficient, and b is the cube of the mean `size`.
     """
     indices = (i, j, k, l, m)[:order]
-    mean = prod(own(c) ** Rational(1, order) for c in indices)
+    mean = exp(sum(define(f"L{order}", log(own(c)) / order) for c in indices))
     b = (sum(size(c) for c in indices) / order) ** 3
     body = prod(n[c] for c in indices) * mean * (b / 4) ** (order - 2) * correction(indices)
     return define(f"W_{order}", sum_over(indices, body)) / V ** (order - 1)
