@@ -1,11 +1,27 @@
 """Brines, gas hydrates and fluid inclusions."""
 
 from symeos.geology import h2o_nacl
+from symeos.geology._aqueous import aqueous_inclusion
+from symeos.geology._carbonic import carbonic_inclusion
+from symeos.geology._carbonic_diagram import carbonic_diagram, solid_liquid_gas
+from symeos.geology._carbonic_forward import carbonic_transitions
+from symeos.geology._clathrate import clathrate_inclusion
+from symeos.geology._hydrates import hydrate_equilibrium, hydrate_quadruple_point
+from symeos.geology._inclusion_table import inclusion_table
 from symeos.geology._solubility import bubble_pressure, gas_solubility, isopleth
 
 __all__ = [
+    "aqueous_inclusion",
     "bubble_pressure",
+    "carbonic_diagram",
+    "carbonic_inclusion",
+    "carbonic_transitions",
+    "clathrate_inclusion",
     "gas_solubility",
     "h2o_nacl",
+    "hydrate_equilibrium",
+    "hydrate_quadruple_point",
+    "inclusion_table",
     "isopleth",
+    "solid_liquid_gas",
 ]

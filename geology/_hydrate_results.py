@@ -1,0 +1,91 @@
+"""What `hydrate_equilibrium` and `hydrate_quadruple_point` return."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from symeos._errors import InputError
+from symeos.geology._rows import BAR, ZERO_CELSIUS, Result
+
+_MOST_LINES = 12
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class HydrateEquilibrium(Result):
+    """Hydrate beside water and a guest-rich fluid. All is SI."""
+
+    T: Any
+    P: Any
+    salinity: Any
+    """The mass fraction of salt in the brine as it was given."""
+    y: Mapping[str, Any]
+    """Mole fractions in the dry guest fluid."""
+    structure: Any
+    """The stable one: "I" or "II"."""
+    water: Any
+    """The phase of the water: "liquid", "ice" or "ice+liquid"."""
+    guest_phase: Any
+    """Of the guest fluid: "V" (also if supercritical), "L" or "V+L"."""
+    occupancy: Mapping[str, Mapping[str, Any]]
+    """The share of the cages that a guest fills: `occupancy["small"]["CH4"]`, or "large"."""
+    composition: Mapping[str, Any]
+    """Mole fractions of the guests in the hydrate, not counting its water."""
+    hydration_number: Any
+    """Moles of water per mole of guests."""
+    density: Any
+    """Of the hydrate, kg/m3."""
+    water_activity: Any
+    model: str
+
+    def _title(self) -> str:
+        return f"Hydrate of {'-'.join(self.y)}"
+
+    def _columns(self) -> dict[str, Any]:
+        mixed = len(self.y) > 1
+        columns = {"T_C": self.T - ZERO_CELSIUS, "P_bar": self.P / BAR}
+        columns["salinity_wt_pct"] = 100 * self.salinity
+        columns |= {f"y_{guest}": y for guest, y in self.y.items() if mixed}
+        columns |= {x: getattr(self, x) for x in ("structure", "water", "guest_phase")}
+        for cage, shares in self.occupancy.items():
+            columns |= {f"occupancy_{cage}_{guest}": x for guest, x in shares.items()}
+        columns |= {f"x_hydrate_{guest}": x for guest, x in self.composition.items() if mixed}
+        columns["hydration_number"] = self.hydration_number
+        return columns | {"density_g_cm3": self.density / 1000, "model": self.model}
+
+    def plot(self, ax: Any = None, **style: Any) -> Any:
+        """P against T: a line for each gas and brine, with a dot where a phase changes."""
+        from symeos import _figures
+
+        title = f"{_figures.system_name(self.y)} hydrate"
+        ax = _figures.axes(ax, title, "Temperature (°C)", _figures.P_LABEL)
+        table = {name: x[np.ravel(self.ok)] for name, x in self.table().items()}
+        inputs = np.column_stack(
+            [x for name, x in table.items() if name.startswith(("y_", "salin"))]
+        )
+        cases = list(dict.fromkeys(map(tuple, inputs.tolist())))
+        one_line = len(cases) == len(inputs)
+        if len(cases) > _MOST_LINES and not one_line:
+            raise InputError(f"A plot takes at most {_MOST_LINES} gases and brines.")
+        for number, case in enumerate(cases[: 1 if one_line else None]):
+            rows = np.flatnonzero((inputs == case).all(axis=1) | one_line)
+            rows = rows if one_line else rows[np.argsort(table["P_bar"][rows])]
+            t, p = table["T_C"][rows], table["P_bar"][rows]
+            own = {"color": _figures.COLORS[number % 6], "ls": "-" if number < 6 else "--"}
+            own |= {"marker": "."} if one_line else {"label": self._label(case, inputs)}
+            (line,) = ax.plot(t, p, **own | style)
+            kinds = table["structure"][rows] + table["water"][rows] + table["guest_phase"][rows]
+            changes = np.flatnonzero(kinds[1:] != kinds[:-1]) + 1
+            ax.plot(t[changes], p[changes], "o", color=line.get_color(), mfc="white", ms=4)
+        ax.set_yscale("log")
+        _figures.legend(ax)
+        return ax
+
+    def _label(self, case: tuple[float, ...], inputs: Any) -> str:
+        from symeos._figures import formula
+
+        parts = [f"{case[0]:.3g} wt% salt" if case[0] else "pure water"]
+        if np.ptp(inputs[:, 1:], axis=0).any():
+            parts += [f"{100 * y:.3g}% {formula(x)}" for x, y in zip(self.y, case[1:], strict=True)]
+        return ", ".join(parts)

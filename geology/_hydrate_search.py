@@ -1,0 +1,86 @@
+"""Where hydrate and water balance. Each search takes vectors, and gives NaN where there is none."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from symeos._parameters import Array
+from symeos.geology._bubble_search import _highest_point
+from symeos.geology._hydrate_models import COLDEST_BRINE, Hydrates
+from symeos.geology._roots import roots_between
+
+COLDEST, HOTTEST = 150.0, 340.0
+LOWEST, HIGHEST = 1e-3, 5000e5
+_TOLERANCE = 1e-11
+
+
+@dataclass(frozen=True)
+class Balance:
+    """Guests of the overall composition `y`, and water with the NaCl molality `m`."""
+
+    hydrates: Hydrates
+    y: Array
+    m: Array
+    water: str | None = None
+    may_split: bool = False
+
+    def __getitem__(self, rows: Any) -> "Balance":
+        return replace(self, y=self.y[rows], m=self.m[rows])
+
+    def fugacities(self, T: Array, P: Array) -> Array:
+        return self.hydrates.fugacities(T, P, self.y, self.may_split)
+
+    def excess(self, T: Array, P: Array, f: Array | None = None) -> Array:
+        """Negative where hydrate is stable."""
+        f = self.fugacities(T, P) if f is None else f
+        water = self.hydrates.ln_water(T, P, f, self.m, self.water)
+        excess = self.hydrates.ln_hydrate(T, P, f) - water
+        # Far above its range, Henry's law dissolves more gas than there is water.
+        return np.where(np.isnan(water) & np.isfinite(f[:, 0]), 1.0, excess)
+
+    @property
+    def coldest(self) -> float:
+        return COLDEST_BRINE if self.water == "liquid" else COLDEST
+
+    def temperature(self, P: Array) -> Array:
+        ends = (np.full(len(P), end) for end in (self.coldest, HOTTEST))
+        return roots_between(lambda T, k: self[k].excess(T, P[k]), *ends, _TOLERANCE)
+
+    def pressure(self, T: Array) -> Array:
+        """The lowest at which hydrate forms. Beside a liquid guest, it may melt again above."""
+
+        def excess(ln_P: Array, k: Any) -> Array:
+            return self[k].excess(T[k], np.exp(ln_P))
+
+        low, high = (np.full(len(T), np.log(end)) for end in (LOWEST, HIGHEST))
+        if len(k := np.flatnonzero(excess(high, slice(None)) > 0)):
+            high[k] = _highest_point(lambda ln_P: -excess(ln_P, k), low[k], high[k])
+        return np.exp(roots_between(excess, low, high, _TOLERANCE))
+
+    def lower_quadruple_point(self) -> tuple[Array, Array]:
+        """T and P with both ice and brine."""
+        on_ice = replace(self, water="ice")
+
+        def excess(T: Array, k: Any) -> Array:
+            P = on_ice[k].pressure(T)
+            f = self[k].fugacities(T, P)
+            return self.hydrates.ln_ice(T, P) - self.hydrates.ln_brine(T, P, f, self.m[k])
+
+        T = roots_between(excess, *(np.full(len(self.m), x) for x in (COLDEST_BRINE, 274.0)))
+        return T, on_ice.pressure(T)
+
+    def upper_quadruple_point(self) -> tuple[Array, Array]:
+        """T and P with the guests at their dew point, or a pure one's vapour pressure."""
+
+        def dew_point(T: Array, k: Any) -> Any:
+            return self.hydrates.fluid.dew_point(T=T, z=self.y[k])
+
+        def excess(T: Array, k: Any) -> Array:
+            vapor = dew_point(T, k).vapor
+            # Where the dew curve has ended, so has the search: it then stops on this step.
+            return np.where(vapor.ok, self[k].excess(T, vapor.P, vapor.fugacity), 1.0)
+
+        T = roots_between(excess, *(np.full(len(self.m), x) for x in (COLDEST_BRINE, HOTTEST)))
+        T[~(abs(excess(T, slice(None))) < 1e-8)] = np.nan
+        return T, np.array(dew_point(T, slice(None)).P)
