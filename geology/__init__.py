@@ -8,6 +8,7 @@ from symeos.geology._carbonic_forward import carbonic_transitions
 from symeos.geology._clathrate import clathrate_inclusion
 from symeos.geology._hydrates import hydrate_equilibrium, hydrate_quadruple_point
 from symeos.geology._inclusion_table import inclusion_table
+from symeos.geology._sediments import hydrate_filling, hydrate_zone, methane_saturation
 from symeos.geology._solubility import bubble_pressure, gas_solubility, isopleth
 
 __all__ = [
@@ -20,8 +21,11 @@ __all__ = [
     "gas_solubility",
     "h2o_nacl",
     "hydrate_equilibrium",
+    "hydrate_filling",
     "hydrate_quadruple_point",
+    "hydrate_zone",
     "inclusion_table",
     "isopleth",
+    "methane_saturation",
     "solid_liquid_gas",
 ]

@@ -1,0 +1,215 @@
+"""`symeos inclusions` and `symeos transitions`."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from symeos._errors import InputError
+from symeos._table_headers import parse_choices
+from symeos._table_writer import check_destination
+from symeos.cli import _units
+from symeos.cli._shared import Out, Plot, Volume, deliver
+
+_TEMPLATE = """\
+sample,Th_C,Th_sd_C,Th_to,Tm_CO2_C,x_CH4,x_N2,Tm_ice_C,Tm_halite_C,Tm_clathrate_C,bubble_fraction,pair
+pure CO2,20.0,0.2,L,-56.6,,,,,,,A
+mixed gas,-20.0,0.2,L,,0.1,0.1,,,,,
+brine,250,2,L,,,,-5.0,,,,A
+brine with halite,380,2,L,,,,,300,,,
+water and CO2,26.0,0.2,L,-56.6,,,,,7.0,0.4,
+water and CH4,,,,,1,0,-5.0,,11.85,0.3,
+"""
+_DENSITY = {"": 1e3, "g/cm3": 1e3, "kg/m3": 1.0}
+_GEOTHERM = {"": 1e-3, "C/km": 1e-3, "K/km": 1e-3}
+_FIGURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps", ".tif", ".tiff")
+
+CarbonicModel = Annotated[
+    str | None,
+    typer.Option(
+        "--model",
+        "-m",
+        help="For CO2-CH4-N2: multifluid, thiery_1994a, thiery_1994b or thiery_1996.",
+    ),
+]
+
+
+def _text(*names: str, help: str) -> Any:
+    return typer.Option(*names, help=help, show_default=False)
+
+
+def inclusions(
+    file: Annotated[Path | None, typer.Argument(help="A CSV, TSV or xlsx table.")] = None,
+    out: Annotated[Path | None, _text("--out", "-o", help="Write a .csv, .tsv or .xlsx.")] = None,
+    plot: Annotated[Path | None, _text(help="Save the isochores as .png, .svg or .pdf.")] = None,
+    diagram: Annotated[Path | None, _text(help="Save the inclusions on a v-X diagram.")] = None,
+    template: Annotated[bool, _text("--template", help="Write an example table.")] = False,
+    sheet: Annotated[str | None, _text(help="A sheet's name, part of it, or its number.")] = None,
+    column: Annotated[list[str] | None, _text(help="As 'Th_C=their header'; repeatable.")] = None,
+    system: Annotated[str | None, _text(help="As CO2, CO2-CH4, H2O-NaCl or H2O-CO2-NaCl.")] = None,
+    to: Annotated[str | None, _text(help="L, V or C, for rows without Th_to.")] = None,
+    T: Annotated[str | None, _text("--T", "-T", help="Trapping temperature, as 1150C.")] = None,
+    geotherm: Annotated[str | None, _text(help="Trapping on this gradient, in C/km.")] = None,
+    crust_density: Annotated[
+        str, typer.Option(help="For depth, in g/cm3; 1 if hydrostatic.")
+    ] = "2.7",
+    surface: Annotated[
+        str, typer.Option(help="The geotherm's temperature at the surface.")
+    ] = "10C",
+    model: CarbonicModel = None,
+    eos: Annotated[str | None, _text(help="An equation of state for the isochores.")] = None,
+    error: Annotated[list[str] | None, _text(help="One standard deviation, as Th_C=0.2.")] = None,
+    draws: Annotated[int, typer.Option(help="Monte Carlo draws per row; 0 for none.")] = 200,
+    seed: Annotated[int, typer.Option(help="Of the draws.")] = 0,
+    tolerance: Annotated[float, typer.Option(help="Degrees by which a spare Tm may misfit.")] = 1.0,
+    decimal: Annotated[
+        str | None, _text(help="The decimal mark, if the file leaves it open.")
+    ] = None,
+    encoding: Annotated[str | None, _text(help="As cp1252, if the file is misread.")] = None,
+) -> None:
+    """Composition, density and trapping conditions for a table of fluid inclusions.
+
+    Every input column and row is kept. How each column was read goes to standard error. A table may
+    have up to 500,000 rows and 100 MB.
+
+    \b
+    symeos inclusions --template --out example.csv
+    symeos inclusions example.csv --geotherm 40 --out results.xlsx --plot isochores.png
+    """
+    from symeos import geology
+    from symeos._figures import save
+    from symeos.geology._inclusion_columns import quantity_named, to_si
+
+    _check_destinations(file, out, plot, diagram)
+    if template:
+        return _write_template(file, out)
+    if file is None:
+        if diagram is None or system is None:
+            raise InputError("Name a table, or pass --template to see an example of one.")
+        return save(geology.carbonic_diagram(system, model=model).plot(), diagram)
+    errors = {
+        name: to_si(quantity_named(name), _units.quantity(text, {"": 1.0}, f"error of {name}"))
+        for name, text in _errors(error or []).items()
+    }
+    with _progress_bar() as progress:
+        result = geology.inclusion_table(
+            file,
+            sheet=sheet,
+            columns=parse_choices(column or []),
+            system=system,
+            to=to,
+            model=model,
+            eos=eos,
+            T=_temperature(T, "--T"),
+            geotherm=None if geotherm is None else _units.quantity(geotherm, _GEOTHERM, "geotherm"),
+            crust_density=_units.quantity(crust_density, _DENSITY, "density of the crust"),
+            T_surface=_temperature(surface, "--surface"),
+            errors=errors,
+            draws=draws,
+            seed=seed,
+            tolerance=tolerance,
+            decimal=decimal,
+            encoding=encoding,
+            progress=progress,
+            report=_say,
+        )
+    deliver(result, out)
+    counts = Counter(text.partition(":")[0] for text in result.status)
+    _say(", ".join(f"{count:,} {word}" for word, count in counts.most_common()) + ".")
+    for path, draw in ((out, None), (plot, result.plot), (diagram, result.plot_diagram)):
+        if path is not None:
+            if draw is not None:
+                save(draw(), path)
+            _say(f"Saved {path}")
+    if not result.ok.any():
+        raise typer.Exit(1)
+    return None
+
+
+def _say(sentence: str) -> None:
+    print(sentence, file=sys.stderr)
+
+
+def _temperature(text: str | None, option: str) -> Any:
+    """Tables are in Celsius and other commands in kelvin, so a bare number could be either."""
+    if text is not None and not text.rstrip()[-1:].isalpha():
+        raise InputError(f"{option} needs its unit: {text}C or {text}K.")
+    return _units.temperature(text)
+
+
+def _errors(options: list[str]) -> dict[str, str]:
+    if bad := [option for option in options if "=" not in option]:
+        raise InputError(f"--error takes NAME=VALUE, as Th_C=0.2; not {bad[0]!r}.")
+    return dict(option.split("=", 1) for option in options)
+
+
+def _check_destinations(file: Path | None, out: Path | None, *figures: Path | None) -> None:
+    paths = [path for path in (out, *figures) if path is not None]
+    for path in paths:
+        check_destination(path, [file] if file else [])
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("--out, --plot and --diagram must name different files.")
+    for path in figures:
+        if path is not None and path.suffix.lower() not in _FIGURES:
+            raise InputError(f"Cannot save a plot as {path}: use .png, .svg or .pdf.")
+
+
+def _write_template(file: Path | None, out: Path | None) -> None:
+    from symeos._table_cells import AsGiven
+
+    if file is not None and out is not None:
+        raise InputError("--template writes one file and reads none: name only one.")
+    if (path := out or file) is not None and path.is_file():
+        raise InputError(f"{path} exists, and a template never replaces a file. Give another name.")
+    columns = zip(*(line.split(",") for line in _TEMPLATE.splitlines()), strict=True)
+    deliver({header: AsGiven(cells) for header, *cells in columns}, path)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Any]:
+    """On a terminal only, and gone when the work is done."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
+    task = bar.add_task("Inclusions", total=None)
+    with bar if console.is_terminal else nullcontext():
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def transitions(
+    gases: Annotated[list[str], typer.Argument(metavar="GAS=FRACTION...", help="Of CO2, CH4, N2.")],
+    v: Volume = None,
+    density: Annotated[str | None, _text(help="In place of --v; g/cm3 if bare.")] = None,
+    model: CarbonicModel = None,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """What a CO2-CH4-N2 inclusion shows on warming, and its degree of fill.
+
+    \b
+    symeos transitions CO2=0.76 CH4=0.24 --v 50
+    """
+    from symeos import geology
+
+    pairs = [(*word.split("=", 1), "1")[:2] for word in gases]
+    if len(dict(pairs)) < len(pairs):  # type: ignore
+        raise InputError("A gas is named twice.")
+    result = geology.carbonic_transitions(
+        {gas: _units.quantity(text, {"": 1.0}, f"fraction of {gas}") for gas, text in pairs},
+        v=_units.volume(v),
+        density=None if density is None else _units.quantity(density, _DENSITY, "density"),
+        model=model,
+    )
+    _say(f"Type {result.type or 'none: nothing happens above -180 C'}.")
+    deliver(result, out, plot)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(inclusions)
+    app.command()(transitions)

@@ -1,0 +1,252 @@
+"""`carbonic_transitions`: what a CO2-CH4-N2 inclusion of known volume shows on warming."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from symeos._engine import numbers
+from symeos._errors import ConvergenceError, InputError, RangeWarning
+from symeos._parameters import Array
+from symeos._results import Tabular, frozen
+from symeos._status import warn
+from symeos.geology import _carbonic_loci as loci
+from symeos.geology import _carbonic_search as search
+from symeos.geology._carbonic import LOST_ROOT, by_system, checked_fractions, read_composition
+from symeos.geology._carbonic_models import GASES, Carbonic, checked_model
+from symeos.geology._inclusion import molar_masses
+from symeos.geology._liquid_immiscibility import three_fluid_transitions
+from symeos.geology._rows import BAR, ZERO_CELSIUS, Rows, quietly
+from symeos.geology._ties import Ties
+
+_CRITICAL_GAP = 5e-3
+_HOTTEST_TWO_LIQUIDS = 200.0
+_LIQUID_LIKE = 94e-6
+"""A lone fluid counts as liquid below about the critical volume that the three gases share."""
+
+
+class Transition(NamedTuple):
+    """Phases are S, L and G; L1 is a liquid rich in CH4 or N2, beside L2, rich in CO2."""
+
+    name: str
+    """An argument of `carbonic_inclusion`, such as "Th"; or "Thl", where a third fluid goes."""
+    T: float
+    P: float
+    before: str
+    after: str
+    fill: float
+    """The share of the volume that is liquid."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CarbonicTransitions(Tabular):
+    """The transitions of one inclusion from -180 C up."""
+
+    v: float
+    transitions: tuple[Transition, ...]
+    """The stable ones, coldest first."""
+    _model: Carbonic
+    _z: Array
+    _undercooled: tuple[Transition, ...]
+
+    def __reduce__(self) -> Any:
+        return _transitions, (self._model, self._z, self.v)
+
+    @property
+    def type(self) -> str:
+        """Van den Kerkhof's: H if homogenisation comes last, S if dissolution, and the count."""
+        if not self.transitions:
+            return ""
+        return f"{'H' if self.transitions[-1].name == 'Th' else 'S'}{len(self.transitions)}"
+
+    def _temperature(self, name: str) -> float:
+        return next((x.T for x in self.transitions[::-1] if x.name == name), np.nan)
+
+    @property
+    def Th(self) -> float:
+        """The stable homogenisation, or NaN. So are `Tm`, `Ths`, `Ti` and `Ts`."""
+        return self._temperature("Th")
+
+    @property
+    def Tm(self) -> float:
+        return self._temperature("Tm")
+
+    @property
+    def Ths(self) -> float:
+        return self._temperature("Ths")
+
+    @property
+    def Ti(self) -> float:
+        return self._temperature("Ti")
+
+    @property
+    def Ts(self) -> float:
+        return self._temperature("Ts")
+
+    @property
+    def to(self) -> str:
+        """The fluid that is left at last: "L", "V" or "C"."""
+        return self.transitions[-1].after.replace("G", "V") if self.transitions else ""
+
+    @cached_property
+    def metastable(self) -> tuple[Transition, ...]:
+        """What the inclusion shows, from -110 C up, for as long as no solid has nucleated."""
+        with quietly():
+            liquids = three_fluid_transitions(self._model, self._z, self.v)
+        found = [Transition("Thl", *x) for x in liquids]
+        last = [x._replace(before=found[-1].after) if found else x for x in self._undercooled]
+        return tuple(sorted(found + last, key=lambda x: x.T))
+
+    def fill(self, T: Any) -> Any:
+        """The degree of fill: the share of the volume that is liquid in the stable state at T."""
+        T = numbers(T, "T")
+        if not (T >= loci.T_COLDEST).all() or not np.isfinite(T).all():
+            raise InputError(f"T must be finite and from {loci.T_COLDEST} K (-180 C) up.")
+        flat, fill = T.ravel(), np.full(T.size, float(self.v < _LIQUID_LIKE))
+        steps = np.searchsorted([x.T for x in self.transitions], flat)
+        fields = [x.before for x in self.transitions] + [x.after for x in self.transitions[-1:]]
+        with quietly():
+            for step, phases in enumerate(fields):
+                if (k := steps == step).any():
+                    fill[k] = _fill(self._model, self._z, self.v, flat[k], phases)
+        for transition in self.transitions:
+            fill[abs(flat - transition.T) < 1e-7] = transition.fill
+        return frozen(fill.reshape(T.shape))
+
+    def _title(self) -> str:
+        return f"Type {self.type or 'none'}, v = {self.v * 1e6:.6g} cm3/mol, by {self._model.name}"
+
+    def table(self) -> dict[str, Any]:
+        every = self.transitions + self.metastable
+        return {
+            "transition": [x.name for x in every],
+            "T_C": np.array([x.T - ZERO_CELSIUS for x in every]),
+            "P_bar": np.array([x.P / BAR for x in every]),
+            "before": [x.before for x in every],
+            "after": [x.after for x in every],
+            "fill": np.array([x.fill for x in every]),
+            "stable": np.arange(len(every)) < len(self.transitions),
+        }
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the degree of fill against T. Returns the matplotlib axes."""
+        from symeos.geology._inclusion_plots import plot_fill
+
+        return plot_fill(self, ax)
+
+
+def carbonic_transitions(
+    composition: Any,
+    *,
+    v: Any = None,
+    density: Any = None,
+    model: str | None = None,
+    dij: Any = None,
+) -> CarbonicTransitions:
+    """Every transition of one inclusion of given mole fractions and molar volume, or density."""
+    name, dij = checked_model(model, dij)
+    fractions, binary = read_composition(composition)
+    if binary or (v is None) == (density is None):
+        raise InputError("Transitions follow from mole fractions and either v or density.")
+    rows = Rows("carbonic inclusion", v=v, density=density, **fractions)
+    if rows.shape:
+        raise InputError("carbonic_transitions takes one inclusion, not an array of them.")
+    rows.require_positive("v", "density")
+    z = checked_fractions(rows, fractions)
+    volume = rows["v"][0] if density is None else z[0] @ molar_masses(GASES) / rows["density"][0]
+    if not 29e-6 < volume < 1.0:
+        raise InputError(f"v must lie between 29e-6 and 1 m3/mol, not {volume:.6g}.")
+    system, columns, _ = next(by_system(rows, z, name, dij))
+    return _transitions(system, z[:, columns], float(volume))
+
+
+def _transitions(model: Carbonic, z: Array, volume: float) -> CarbonicTransitions:
+    v = np.array([volume])
+    with quietly():
+        last = search.homogenization(model, v, z)
+        homogenization = [_homogenization(last)] if len(last) else []
+        stable = _beside_solid(model, z, v) if model.has_solid else []
+        unsafe = last.unsafe.any()
+    if unsafe:
+        warn(RangeWarning(f"{model.name}: {LOST_ROOT}."))
+    melts = bool(stable) and stable[-1].name == "Tm"
+    if melts and not homogenization:
+        raise ConvergenceError(f"Lost the homogenisation of z = {z[0].tolist()}, v = {volume:g}.")
+    if melts or not stable or (homogenization and homogenization[0].T > stable[-1].T):
+        stable, homogenization = stable + homogenization, []
+    stable = [x for x in stable if x.T >= loci.T_COLDEST]
+    return CarbonicTransitions(volume, tuple(stable), model, z, tuple(homogenization))
+
+
+def _homogenization(tie: Ties) -> Transition:
+    gap = tie.gap[0]
+    after = "C" if abs(gap) < _CRITICAL_GAP else "L" if gap > 0 else "G"
+    fill = {"L": 1.0, "C": 0.5, "G": 0.0}[after]
+    two_liquids = tie.T[0] < _HOTTEST_TWO_LIQUIDS and tie.v.max() < _LIQUID_LIKE * 0.7
+    if two_liquids:
+        return Transition("Th", float(tie.T[0]), float(tie.P[0]), "L1L2", "L", 1.0)
+    return Transition("Th", float(tie.T[0]), float(tie.P[0]), "LG", after, fill)
+
+
+def _beside_solid(model: Carbonic, z: Array, v: Array) -> list[Transition]:
+    """Works downwards from the loss of the solid: each edge of the triangle is a way in or out."""
+    melted, edges = _melting_and_edges(model, z, v)
+    found = melted[-1:]
+    if not melted:
+        T = search.dissolution(model, v, z)
+        excess, P = model.supersaturation(T, v, z)
+        if not abs(excess[0]) < 1e-6:
+            return []
+        fluid = max(edges)[2] if edges else "L" if v[0] < _LIQUID_LIKE else "G"
+        found = [
+            Transition("Ts", float(T[0]), float(P[0]), f"S{fluid}", fluid, float(fluid == "L"))
+        ]
+    for T, P, fluid, fill in sorted(edges, reverse=True):
+        if found[-1].before == "SLG":
+            found.append(Transition("Ti", T, P, f"S{fluid}", "SLG", fill))
+        else:
+            found.append(Transition("Ths", T, P, "SLG", f"S{fluid}", fill))
+    return found[::-1]
+
+
+def _melting_and_edges(model: Carbonic, z: Array, v: Array) -> tuple[list[Transition], list[Any]]:
+    if model.size == 1:
+        triple = search.pure_ties(model, np.array([model.T_triple]), search.TO_LIQUID)
+        (liquid, gas), T, P = triple.v[0], model.T_triple, float(triple.P[0])
+        fill = float(liquid * (gas - v[0]) / (gas - liquid) / v[0])
+        if v[0] <= liquid:
+            fill = float(liquid * (v[0] - model.v_solid) / (liquid - model.v_solid) / v[0])
+            return [], [(T, P, "L", fill)]
+        return [Transition("Tm", T, P, "SG", "LG", fill)] * bool(v[0] < gas), []
+    ties = search.at_volume(loci.melting(model, z), v)
+    melted = [
+        Transition("Tm", T, P, "SLG", "LG", fill)
+        for T, P, fill in sorted(
+            zip(ties.T.tolist(), ties.P.tolist(), ties.fill.tolist(), strict=True)
+        )
+    ]
+    ties = search.at_volume(loci.edges(model, z), v)
+    fluids = np.where(ties.gap > 0, "L", "G").tolist()
+    return melted, list(
+        zip(ties.T.tolist(), ties.P.tolist(), fluids, ties.fill.tolist(), strict=True)
+    )
+
+
+def _fill(model: Carbonic, z: Array, v: float, T: Array, phases: str) -> Array:
+    fill, bulk = np.full(len(T), np.nan), np.repeat(z, len(T), axis=0)
+    if phases in ("L", "C", "G", "SG") or (model.size == 1 and phases == "SLG"):
+        return np.full(len(T), {"L": 1.0, "C": float(v < _LIQUID_LIKE)}.get(phases, 0.0))
+    if phases == "SL":
+        return 1 - search.solid_beside_fluid(model, T, v, bulk) * model.v_solid / v
+    if model.size == 1:
+        liquid, gas = search.pure_ties(model, T, search.TO_LIQUID).v.T
+        return liquid * (gas - v) / (gas - liquid) / v
+    solid = phases == "SLG"
+    ends = loci.edges(model, z) if solid else loci.envelopes(model, z, np.array([T.min() - 10]))
+    ties, asked = ends.at_temperatures(T)
+    lightest = search.extreme_of_each(asked, ties.bulk_v)
+    starts = Ties(model, ties.points[lightest], asked[lightest])
+    ties = search.at_volume(loci.sections(model, bulk, T, solid, starts), np.full(len(T), v))
+    fill[ties.owners] = ties.fill
+    return fill

@@ -1,0 +1,140 @@
+"""The pressure of a homogeneous inclusion fluid at a given temperature and volume."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from symeos._fluid import Fluid
+from symeos._parameters import Array
+from symeos.geology import _driesner as driesner
+from symeos.geology import _driesner_volume as brine
+from symeos.geology._roots import roots_between
+from symeos.geology._rows import BAR, ZERO_CELSIUS
+
+HIGHEST_BRINE_PRESSURE = 1e9
+_WATER_CRITICAL_VOLUME = 56e-6
+_HOTTEST_UNMIXING = {False: 375.0, True: 700.0}
+"""In K, for dry gases and with water."""
+
+
+@lru_cache(maxsize=64)
+def fluid_of(model: Any, components: tuple[str, ...]) -> Fluid:
+    return Fluid(model, components)
+
+
+def saline_volume(T: Array, P: Array, z: Mapping[str, Array], dense: Any = True) -> Array:
+    """Driesner's H2O-NaCl, and gases at their apparent volume in salt-free water."""
+    t, p, salty = T - ZERO_CELSIUS, P / BAR, z["H2O"] + z.get("NaCl", 0.0)
+    x, v, dense = 1 - z["H2O"] / salty, np.empty(len(T)), np.broadcast_to(dense, len(T))
+    gases = {name: n for name, n in z.items() if name not in ("H2O", "NaCl") and n.any()}
+    for k, law, phase in (
+        (dense, brine.liquid_volume, "liquid"),
+        (~dense, brine.vapor_volume, "vapor"),
+    ):
+        v[k] = salty[k] * law(t[k], p[k], x[k])
+        if gases and k.any():
+            v[k] += _gas_volume(T[k], P[k], z["H2O"][k], {x: n[k] for x, n in gases.items()}, phase)
+    return v
+
+
+def _gas_volume(T: Array, P: Array, water: Array, gases: Mapping[str, Array], phase: str) -> Array:
+    """What the gases add to water's volume by Peng and Robinson, corrected to be exact if dry.
+
+    `multifluid` will not do: it gives CH4 in water nearly twice its measured volume.
+    """
+    names, gas = tuple(gases), sum(gases.values())
+    cubic, dry = fluid_of("peng_robinson", ("H2O", *names)), {x: n / gas for x, n in gases.items()}
+    mixed = {x: n / (water + gas) for x, n in {"H2O": water, **gases}.items()}
+    apparent = (water + gas) * cubic.state(T=T, P=P, z=mixed, phase=phase).v
+    apparent -= water * cubic.state(T=T, P=P, z={"H2O": 1.0}, phase=phase).v
+    error = cubic.state(T=T, P=P, z=dry).v - fluid_of("multifluid", names).state(T=T, P=P, z=dry).v
+    return apparent - gas**2 / (water + gas) * error
+
+
+class Isochores:
+    """Rows of volumes and compositions. Without `eos`, dry gases and pure water use `multifluid`."""
+
+    def __init__(self, v: Array, z: Mapping[str, Array], eos: Any = None) -> None:
+        self._v, self._z, self._eos = v, z, eos
+        present = np.column_stack([x > 0 for x in z.values()])
+        self._patterns = np.where(v > 0, present @ 2 ** np.arange(len(z)), 0)
+
+    def _systems(self, rows: Any) -> list[tuple[tuple[str, ...], Any]]:
+        patterns = self._patterns[rows]
+        return [
+            (tuple(x for k, x in enumerate(self._z) if pattern >> k & 1), patterns == pattern)
+            for pattern in np.unique(patterns[patterns > 0])
+        ]
+
+    def _is_correlated(self, names: tuple[str, ...]) -> bool:
+        return self._eos is None and "H2O" in names and len(names) > 1
+
+    def _fluid(self, names: tuple[str, ...]) -> Fluid:
+        return fluid_of(self._eos or "multifluid", names)
+
+    def pressure(self, T: Array, rows: Any) -> Array:
+        """NaN where the model has none."""
+        P = np.full(len(T), np.nan)
+        for names, k in self._systems(rows):
+            v, z = self._v[rows[k]], {name: self._z[name][rows[k]] for name in names}
+            if self._is_correlated(names):
+                P[k] = _saline_pressure(T[k], v, z)
+            else:
+                P[k] = self._fluid(names).state(T=T[k], v=v, z=z).P
+        return P
+
+    def is_unmixed(self, T: Array, P: Array, rows: Any) -> Any:
+        """With salt and gas together, only what unmixes even without one of them is caught."""
+        unmixed = np.zeros(len(T), bool)
+        for names, k in self._systems(rows):
+            z, given = {name: self._z[name][rows[k]] for name in names}, {"v": self._v[rows[k]]}
+            if self._is_correlated(names):
+                salt, given = z.pop("NaCl", 0.0), {"P": P[k]}
+                x = salt / (salt + z["H2O"])
+                unmixed[k] = (x > 0) & _brine_unmixes(T[k] - ZERO_CELSIUS, P[k] / BAR, x)
+                z = {name: n / (1 - salt) for name, n in z.items()}
+            cool = (T[k] < _HOTTEST_UNMIXING["H2O" in names]) | ("NaCl" in z)
+            if cool.any():
+                fluid = self._fluid(tuple(z))
+                state = fluid.state(T=T[k], z=z, **given)
+                unmixed[k] |= cool & state.ok & ~fluid.is_stable(state)
+        return unmixed
+
+    def ranges_left(self, T: Array, P: Array, rows: Any) -> list[tuple[Any, str]]:
+        """The rows outside a model's published range, and the words for it."""
+        left = []
+        for names, k in self._systems(rows):
+            name, limits = "the brine correlations", [(273.15, 1273.15), (0.0, 5e8)]
+            if not self._is_correlated(names):
+                engine = self._fluid(names)._engine
+                name, limits = engine.module.NAME, [engine.T_range, engine.P_range]
+            for values, limit, unit, scale in zip(
+                (T, P), limits, ("K", "bar"), (1, BAR), strict=True
+            ):
+                if limit and (outside := k & ((values < limit[0]) | (values > limit[1]))).any():
+                    span = f"{limit[0] / scale:g} to {limit[1] / scale:g} {unit}"
+                    left.append((outside, f"extrapolates {name} for {'-'.join(names)} ({span})"))
+        return left
+
+
+def _saline_pressure(T: Array, v: Array, z: Mapping[str, Array]) -> Array:
+    dense = v < _WATER_CRITICAL_VOLUME
+
+    def excess(ln_P: Array, k: Any) -> Array:
+        own = {name: x[k] for name, x in z.items()}
+        ratio = saline_volume(T[k], np.exp(ln_P), own, dense[k]) / v[k]
+        # The volumes fail only far below the pressure of a homogeneous fluid.
+        return np.where(ratio > 0, np.log(ratio), 10.0)
+
+    low, high = (np.full(len(T), np.log(P)) for P in (100.0, HIGHEST_BRINE_PRESSURE))
+    ln_P = roots_between(excess, low, high, 1e-13)
+    return np.where(abs(excess(ln_P, slice(None))) < 1e-7, np.exp(ln_P), np.nan)
+
+
+def _brine_unmixes(t: Array, p: Array, x: Array) -> Any:
+    isotherm = driesner.Isotherm(t, brine.water_pressure(t))
+    boils = (p < isotherm.P_top) & (x > isotherm.vapor(p))
+    boils &= (p < isotherm.P_bottom) | (x < isotherm.liquid(p))
+    return boils | (x > driesner.halite_liquidus(t, p))

@@ -1,0 +1,218 @@
+"""Pairs of coexisting fluids, and searches along many curves of them at once.
+
+Curves are traced with a model's plain equation of state. The model then moves each point to its own
+answer, so the same searches serve a recipe that is no single equation.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from symeos._parameters import Array
+from symeos._tracing import Equations, Path
+from symeos.geology._carbonic_models import Carbonic
+from symeos.geology._roots import roots_between
+from symeos.solvers.closed_split import FLUID_SCALE
+from symeos.solvers.variables import DENSITIES, LN_T, PRESSURE
+
+SHARE, FLUID = -2, -1
+"""The last two variables of `split_system`."""
+_SINGULAR_GAP = 1e-3
+"""Between phases this alike, rounding errs more than interpolation does."""
+_FARTHEST_MOVE = 0.06
+"""In ln T. A node that the model moves further has left its curve."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ties:
+    """Rows of the variables of `split_system`, each of which belongs to one row of a call."""
+
+    model: Carbonic
+    points: Array
+    owners: Any
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __getitem__(self, which: Any) -> "Ties":
+        return Ties(self.model, self.points[which], self.owners[which])
+
+    @cached_property
+    def T(self) -> Array:
+        return np.exp(self.points[:, LN_T])
+
+    @cached_property
+    def P(self) -> Array:
+        return np.exp(self.points[:, PRESSURE])
+
+    @cached_property
+    def _rho(self) -> Array:
+        return np.exp(self.points[:, DENSITIES:SHARE]).reshape(-1, 2, self.model.size)
+
+    @cached_property
+    def x(self) -> Array:
+        """Mole fractions by row, phase and component."""
+        return self._rho / self._rho.sum(axis=2, keepdims=True)
+
+    @cached_property
+    def _volumes(self) -> tuple[Array, Any]:
+        T, P, own = np.repeat(self.T, 2), np.repeat(self.P, 2), 1 / self._rho.sum(axis=2).ravel()
+        v, unsafe = self.model.volume(T, P, self.x.reshape(-1, self.model.size), own)
+        return v.reshape(-1, 2), unsafe.reshape(-1, 2)
+
+    @property
+    def v(self) -> Array:
+        """Molar volumes by row and phase."""
+        return self._volumes[0]
+
+    @property
+    def unsafe(self) -> Any:
+        """Whether a phase that takes up any room has a volume that the model distrusts."""
+        return self._volumes[1][:, 0] | (self._volumes[1][:, 1] & (self.points[:, SHARE] > 0))
+
+    @property
+    def gap(self) -> Array:
+        """Positive where the first phase is the liquid, and 0 at a critical point."""
+        return self.points[:, DENSITIES] - self.points[:, DENSITIES + self.model.size]
+
+    @property
+    def solid_share(self) -> Array:
+        """Of the moles."""
+        return -np.expm1(FLUID_SCALE * self.points[:, FLUID])
+
+    @cached_property
+    def _rooms(self) -> Array:
+        """What the two fluids and the solid take up, per mole of bulk."""
+        share, solid = self.points[:, SHARE], self.solid_share
+        fluids = (1 - solid)[:, None] * np.stack([1 - share, share], axis=1) * self.v
+        return np.column_stack([fluids, solid * (self.model.v_solid if solid.any() else 0.0)])
+
+    @property
+    def bulk_v(self) -> Array:
+        return self._rooms.sum(axis=1)
+
+    @property
+    def fill(self) -> Array:
+        """The liquid's share of the volume."""
+        return np.where(self.gap > 0, self._rooms[:, 0], self._rooms[:, 1]) / self.bulk_v
+
+    @property
+    def exists(self) -> Any:
+        """Whether no phase has a negative amount."""
+        return (abs(self.points[:, SHARE] - 0.5) < 0.5 + 1e-9) & (self.solid_share > -1e-9)
+
+
+def joined(model: Carbonic, parts: Iterable[Ties]) -> Ties:
+    parts = [Ties(model, np.empty((0, 4 + 2 * model.size)), np.empty(0, int)), *parts]
+    points, owners = np.vstack([x.points for x in parts]), np.hstack([x.owners for x in parts])
+    return Ties(model, points, owners)
+
+
+class Curves:
+    """Traced paths, each with the row of `data` that owns it."""
+
+    def __init__(
+        self, model: Carbonic, equations: Equations, data: Array, paths: list[tuple[int, Path]]
+    ) -> None:
+        self.model, self._problem, self._data = model, equations.problem, data
+        paths = [(owner, path) for owner, path in paths if len(path) > 1]
+        counts, none = [len(path) for _, path in paths], np.empty((0, equations.length))
+        points = np.vstack([none, *(path.points for _, path in paths)])
+        owners = np.repeat([owner for owner, _ in paths], counts).astype(int)
+        self.pieces = np.repeat(np.arange(len(paths)), counts)
+        if not model.volumes_are_own and paths:
+            normals = self._normals(points, np.vstack([path.tangents for _, path in paths]))
+            self._hold_at_bounds(points, normals)
+            plain, points = points, model.converge(self._problem, data[owners], normals, points)
+            points[abs(points[:, LN_T] - plain[:, LN_T]) > _FARTHEST_MOVE] = np.nan
+        kept = np.isfinite(points[:, 0])
+        self.nodes, self.pieces = Ties(model, points[kept], owners[kept]), self.pieces[kept]
+
+    def _hold_at_bounds(self, points: Array, normals: Array) -> None:
+        """An end at which a phase has just run out must stay such an end."""
+        for variable, bounds in ((SHARE, (0.0, 1.0)), (FLUID, (0.0,))):
+            if self._problem.groups[variable] >= 0:
+                at_bound = np.isclose(points[:, variable, None], bounds, 0, 1e-12).any(axis=1)
+                normals[at_bound] = np.eye(points.shape[1])[variable]
+
+    def _normals(self, points: Array, directions: Array) -> Array:
+        """Near a critical point only the difference between the phases is safe to hold."""
+        size = self.model.size
+        first, second = slice(DENSITIES, DENSITIES + size), slice(DENSITIES + size, SHARE)
+        gap = abs(points[:, first] - points[:, second]).max(axis=1, keepdims=True)
+        widening = directions[:, first] - directions[:, second]
+        normals = np.minimum(gap / 2, 1.0) ** 4 * directions
+        normals[:, first] += widening
+        normals[:, second] -= widening
+        return normals / np.linalg.norm(normals, axis=1, keepdims=True)
+
+    def at(self, first: Any, share: Array, critical: bool = False) -> Ties:
+        """The ties a share of the way from the nodes `first` to the next ones."""
+        start, end = self.nodes.points[first], self.nodes.points[first + 1]
+        guess = Ties(self.model, start + share[:, None] * (end - start), self.nodes.owners[first])
+        open_ = ((share > 0) & (share < 1) | critical) & (abs(guess.gap) > _SINGULAR_GAP)
+        normals, points = self._normals((start + end) / 2, end - start)[open_], guess.points.copy()
+        data = self._data[guess.owners[open_]]
+        if open_.any():
+            points[open_] = self.model.converge(
+                self._problem, data, normals, points[open_], critical
+            )
+        return Ties(self.model, points, guess.owners)
+
+    @cached_property
+    def links(self) -> Any:
+        """The nodes that have a next one."""
+        return np.flatnonzero(self.pieces[:-1] == self.pieces[1:])
+
+    def where(self, function: Callable[[Ties], Array]) -> Ties:
+        """Every tie at which `function` is 0, also two between the same pair of nodes."""
+        values, links = function(self.nodes), self.links
+        first = links[values[links] * values[links + 1] <= 0]
+        brackets = [(first, np.zeros(len(first)), np.ones(len(first)))]
+        brackets += self._brackets_near_turns(function, values)
+        first, low, high = (np.concatenate(x) for x in zip(*brackets, strict=True))
+        if not len(first):
+            return self.nodes[:0]
+        share = roots_between(lambda x, k: function(self.at(first[k], x)), low, high, 1e-10)
+        ties = self.at(first[share >= 0], share[share >= 0])
+        return ties[np.isfinite(ties.T)]
+
+    def _brackets_near_turns(self, function: Callable[[Ties], Array], values: Array) -> list[Any]:
+        """Zooms in on each dip of |function| that may reach 0 unseen."""
+        middle = self.links[np.isin(self.links - 1, self.links)]
+        before, at, after = (values[middle + k] * np.sign(values[middle]) for k in (-1, 0, 1))
+        middle = middle[(at <= np.minimum(before, after)) & (2 * at < np.maximum(before, after))]
+        centre, reach, found = np.zeros(len(middle)), 1.0, []
+        for _ in range(7):
+            if not len(middle):
+                break
+            places = np.clip(centre[:, None] + reach * np.linspace(-1, 1, 9), -1, 1)
+            first, share = middle[:, None] - (places < 0), places + (places < 0)
+            heights = function(self.at(first.ravel(), share.ravel())).reshape(-1, 9)
+            heights = np.nan_to_num(heights * np.sign(values[middle, None]), nan=np.inf)
+            lowest = np.arange(len(middle)), heights.argmin(axis=1)
+            crossed = heights[lowest] < 0
+            link, dip = first[lowest][crossed], share[lowest][crossed]
+            found += [(link, np.zeros(len(dip)), dip), (link, dip, np.ones(len(dip)))]
+            going = ~crossed & (2 * heights[lowest] < np.sort(heights, axis=1)[:, 4])
+            middle, centre, reach = middle[going], places[lowest][going], reach / 4
+        return found
+
+    def at_temperatures(self, T: Array) -> tuple[Ties, Any]:
+        """Every tie, on any of the curves, at each T; and the place in `T` that each belongs to."""
+        ends = self.nodes.T[self.links], self.nodes.T[self.links + 1]
+        asked, link = np.nonzero((ends[0] > T[:, None]) != (ends[1] > T[:, None]))
+        first, low = self.links[link], np.zeros(len(link))
+        share = roots_between(lambda x, k: self.at(first[k], x).T - T[asked[k]], low, low + 1)
+        return self.at(first[share >= 0], share[share >= 0]), asked[share >= 0]
+
+    def critical_ties(self) -> Ties:
+        """Where the phases change places: the mean of two ties just either side."""
+        gap, links = self.nodes.gap, self.links
+        first = links[gap[links] * gap[links + 1] < 0]
+        shares = [(gap[first] - side) / (gap[first] - gap[first + 1]) for side in (-4e-3, 4e-3)]
+        left, right = (self.at(first, share, critical=True) for share in shares)
+        return Ties(self.model, (left.points + right.points) / 2, left.owners)

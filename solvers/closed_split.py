@@ -1,0 +1,89 @@
+"""Two fluids, and perhaps a pure solid of the first component, that share a bulk composition.
+
+Two variables follow the phases: the second fluid's share of the fluid moles, and the logarithm of
+the fluid moles per mole of bulk, over `FLUID_SCALE`. Which of them is held decides the curve.
+"""
+
+from math import exp, log
+
+from symeos.solvers.boundary import classify, envelope_system, fill_groups, from_ideal_guess
+from symeos.solvers.coexistence import coexistence_system
+from symeos.solvers.core import Core, hessian, storage_length
+from symeos.solvers.jit import jit
+from symeos.solvers.linear import fill
+from symeos.solvers.memory import Matrix, Vector, integers, matrix, part, vector
+from symeos.solvers.potentials import open_all, potential_hessian
+from symeos.solvers.status import NOT_CONVERGED, OK
+from symeos.solvers.variables import DENSITIES, LN_T, PRESSURE, Problem, phase_start
+
+SOLID, BULK = 0, 1
+"""The data: the address of the solid's potential or 0, then the bulk mole fractions."""
+FLUID_SCALE = 20.0
+STANDARD_PRESSURE = 1e5
+"""The solid's potential is relative to the ideal gas at this pressure."""
+
+
+@jit
+def _saturation(core: Core, solid: int, x: Vector, f: Vector, jacobian: Matrix, at: int) -> None:
+    size, T, P = core.size, exp(x[LN_T]), exp(x[PRESSURE])
+    rho, psi_i, psi_iT, psi_ij = vector(size), vector(size), vector(size), matrix(size, size)
+    storage, one_mole = vector(storage_length(solid)), vector(1)
+    fill(one_mole, 1.0)
+    for i in range(size):
+        rho[i] = exp(x[DENSITIES + i])
+    hessian(core, T, rho, psi_i, psi_iT, psi_ij)
+    crystal = open_all(solid, storage)
+    terms, RT = potential_hessian(crystal, T, P, one_mole), crystal.R * T
+    gibbs, gibbs_T, volume = terms[0] / RT, terms[1] / RT, terms[2] / RT
+    f[at] = x[DENSITIES] + log(core.R * T / STANDARD_PRESSURE) + psi_i[0] - gibbs
+    jacobian[at, LN_T] = 1.0 + T * (psi_iT[0] - gibbs_T) + gibbs
+    jacobian[at, PRESSURE] = -P * volume
+    for j in range(size):
+        jacobian[at, DENSITIES + j] = psi_ij[0, j] * rho[j] + (j == 0)
+
+
+@jit
+def _balance(core: Core, data: Vector, x: Vector, f: Vector, jacobian: Matrix, first: int) -> None:
+    """Every component but the first is all in the fluids."""
+    size, extras = core.size, phase_start(core, 2)
+    fractions = matrix(2, size)
+    for k in range(2):
+        density = 0.0
+        for i in range(size):
+            fractions[k, i] = exp(x[phase_start(core, k) + i])
+            density += fractions[k, i]
+        for i in range(size):
+            fractions[k, i] /= density
+    for i in range(1, size):
+        at, share = first + i - 1, x[extras]
+        mean = (1.0 - share) * fractions[0, i] + share * fractions[1, i]
+        f[at] = FLUID_SCALE * x[extras + 1] + log(mean / data[BULK + i])
+        jacobian[at, extras] = (fractions[1, i] - fractions[0, i]) / mean
+        jacobian[at, extras + 1] = FLUID_SCALE
+        for k in range(2):
+            weight = (share if k else 1.0 - share) * fractions[k, i] / mean
+            for j in range(size):
+                jacobian[at, phase_start(core, k) + j] = weight * ((i == j) - fractions[k, j])
+
+
+@jit
+def split_system(core: Core, data: Vector, x: Vector, f: Vector, jacobian: Matrix) -> None:
+    """Coexistence, the balance of moles, and saturation in the solid if there is one."""
+    coexistence_system(core, data, x, part(f, 0, core.size + 2), jacobian)
+    _balance(core, data, x, f, jacobian, core.size + 2)
+    if data[SOLID] != 0.0:
+        _saturation(core, int(data[SOLID]), x, f, jacobian, 2 * core.size + 1)
+
+
+@jit
+def quick_boundary_job(core: Core, T: float, _b: float, z: Vector, dew: int, out: Vector) -> int:
+    """The variables of a bubble or normal dew point, if an ideal guess leads straight to one."""
+    length = phase_start(core, 2)
+    x, tangent, groups = part(out, 0, length), vector(length), integers(length)
+    fill(out, 0.0)
+    fill_groups(core, groups)
+    problem = Problem(envelope_system(), core.size + 2, core.size + 3, 2, vector(0), groups)
+    if not from_ideal_guess(core, problem, z, bool(dew), LN_T, T, x, tangent):
+        return NOT_CONVERGED
+    kind = classify(core, LN_T, x, tangent)
+    return OK if kind.is_real and kind.is_normal and kind.is_dew == bool(dew) else NOT_CONVERGED

@@ -1,0 +1,71 @@
+"""Newton's method, or a job, on rows that each have their own data and parameter values."""
+
+from math import nan
+from typing import NamedTuple
+
+import numpy as np
+
+from symeos.solvers.core import Core, call_kernel_at, fluid_at, storage_length
+from symeos.solvers.jit import entry, jit
+from symeos.solvers.jobs import _run, keep
+from symeos.solvers.linear import copy, fill
+from symeos.solvers.memory import (
+    Integers,
+    Matrix,
+    Vector,
+    address,
+    integer_pointer,
+    pointer,
+    row,
+    vector,
+)
+from symeos.solvers.newton import FAILED, newton
+from symeos.solvers.potentials import open_all
+from symeos.solvers.variables import Problem
+
+
+class Variation(NamedTuple):
+    """A fluid that this call alone uses, its `constants` kernel, and what to write where."""
+
+    fluid: int
+    constants: int
+    offsets: Integers
+    values: Matrix
+
+
+@jit
+def _open_row(variation: Variation, k: int, storage: Vector) -> Core:
+    source = fluid_at(variation.fluid)
+    work, out, p = vector(source.work_length + 1), vector(source.size + 1), pointer(source.p)
+    for j in range(len(variation.offsets)):
+        p[variation.offsets[j]] = variation.values[k, j]
+    if len(variation.offsets):
+        shape, scratch, unused = integer_pointer(source.shape), pointer(address(work)), pointer(0)
+        arguments = (shape, p, scratch, 0.0, 0.0, unused, unused, pointer(address(out)))
+        call_kernel_at(variation.constants, arguments)
+    return open_all(variation.fluid, storage)
+
+
+@entry
+def newton_rows(
+    variation: Variation, problem: Problem, data: Matrix, normals: Matrix, points: Matrix
+) -> None:
+    """Solve each row of `points` in place; one that fails becomes NaN."""
+    storage, tangent = np.empty(storage_length(variation.fluid)), vector(points.shape[1])
+    for k in range(len(points)):
+        copy(row(data, k), problem.data)
+        core = _open_row(variation, k, storage)
+        if newton(core, problem, row(points, k), row(normals, k), tangent, 40) == FAILED:
+            fill(row(points, k), nan)
+    keep(storage)
+
+
+@entry
+def job_rows(
+    variation: Variation, job: int, a: Vector, b: Vector, z: Matrix, option: int, out: Matrix
+) -> None:
+    """As `run_rows`; a row that fails is NaN."""
+    storage = np.empty(storage_length(variation.fluid))
+    for k in range(len(out)):
+        _run(_open_row(variation, k, storage), job, a[k], b[k], row(z, k), option, row(out, k))
+    keep(storage)
