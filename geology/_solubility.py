@@ -86,7 +86,7 @@ def isopleth(
     """
     given, salts = _dissolved(gas, molality, x), read_brine(brine)
     if T is None:
-        T = np.linspace(*models_for(model, list(given))[0]().solution.T_range, _ISOPLETH_POINTS)  # type: ignore
+        T = np.linspace(*models_for(model, list(given))[0]().T_range, _ISOPLETH_POINTS)
     along = {name: numbers(m, name)[..., None] for name, m in given.items()}
     problems = tuple((np.asarray(where)[..., None], cause) for where, cause in salts.problems)
     salts = Brine({ion: m[..., None] for ion, m in salts.ions.items()}, problems)

@@ -48,6 +48,14 @@ class SolubilityModel:
     reach: Array
     """The greatest salt-free mole fraction of each gas that the model can be trusted with."""
 
+    @property
+    def T_range(self) -> tuple[float, float]:
+        return self.solution.T_range or (0.0, self.hottest)
+
+    @property
+    def P_range(self) -> tuple[float, float]:
+        return self.solution.P_range or (0.0, self.highest)
+
     def saturate(self, T: Array, P: Array, brine: Brine, ratios: Array, in_gas: bool) -> Saturation:
         """`ratios` are the gases' shares of the dry gas, or else of what is dissolved."""
         raise NotImplementedError
@@ -58,11 +66,9 @@ class SolubilityModel:
 
     def limits(self, T: Array, P: Array, brine: Brine) -> list[tuple[Array, float, float, str]]:
         """The arguments of `Rows.warn_outside`."""
-        T_range, P_range = self.solution.T_range, self.solution.P_range
-        assert T_range and P_range
         return [
-            (T, *T_range, "K"),
-            (P / BAR, 0.0, P_range[1] / BAR, "bar"),
+            (T, *self.T_range, "K"),
+            (P / BAR, 0.0, self.P_range[1] / BAR, "bar"),
             (brine.nacl_by_charge, 0.0, self.most_salt, "mol/kg of NaCl or its equivalent"),
         ]
 
@@ -111,10 +117,8 @@ class _Duan(SolubilityModel):
 class Coupled(SolubilityModel):
     """Water and gases have equal fugacities in the two phases; the salt stays in the brine."""
 
-    highest = 2000e5
-
     def __init__(self, name: str, gas: Fluid, solution: Fluid | Mixture, reach: Array) -> None:
-        self.name, self.gases, self.reach = name, gas.components[1:], reach
+        self.name, self.gases, self.reach = name, solution.components[1:-1], reach
         self._fluid, self._gas = gas, gas._engine
         self._gas.prepare()
         if isinstance(solution, Mixture):
@@ -151,6 +155,18 @@ class Coupled(SolubilityModel):
     def saturate(self, T: Array, P: Array, brine: Brine, ratios: Array, in_gas: bool) -> Saturation:
         if in_gas and len(self.gases) > 1:
             ratios = self._vapor_if_split(T, P, ratios)
+        found = self._saturate(T, P, brine, ratios, in_gas)
+        found.codes[np.isnan(ratios[:, 0])] = NOT_CONVERGED
+        # Extrapolated, solubility falls again, and so comes back within reach without being right.
+        top = self.P_range[1]
+        if len(k := np.flatnonzero((found.codes == OK) & (top < P))):
+            at_top = self._saturate(T[k], np.full(len(k), top), brine[k], ratios[k], in_gas)
+            found.codes[k[at_top.codes == TOO_SOLUBLE]] = TOO_SOLUBLE
+        return found
+
+    def _saturate(
+        self, T: Array, P: Array, brine: Brine, ratios: Array, in_gas: bool
+    ) -> Saturation:
         n, setup = self._amounts(np.maximum(ratios, _TRACE), brine), Setup(*self._phases, in_gas)
         y, volumes = np.ones((2, len(T), 1 + len(self.gases)))
         codes, run = np.empty(len(T), np.int64), fast_call(saturate_rows)
@@ -160,12 +176,12 @@ class Coupled(SolubilityModel):
             dissolved, y[:, 1:] = n[:, 1:-1] * (ratios > 0), y[:, 1:] * (ratios > 0)
             share_of_reach = dissolved @ (1 / self.reach) / (1 + dissolved.sum(axis=1))
             codes[(codes == OK) & (share_of_reach > 1)] = TOO_SOLUBLE
-            codes[np.isnan(ratios[:, 0])] = NOT_CONVERGED
-            return Saturation(dissolved / M_WATER, y / y.sum(1)[:, None], volumes[:, 1:], codes)
+            y /= y.sum(axis=1)[:, None]
+        return Saturation(dissolved / M_WATER, y, volumes[:, 1:], codes)
 
     def boiling_pressure(self, T: Array, brine: Brine) -> Array:
         n, P = self._amounts(np.zeros((len(T), len(self.gases))), brine), np.full(len(T), 221e5)
-        fast_call(boiling_rows)(Setup(*self._phases, True), self._gas.size, np.array(T), n, P)
+        fast_call(boiling_rows)(Setup(*self._phases, True), 1 + len(self.gases), np.array(T), n, P)
         return P
 
 
@@ -188,7 +204,7 @@ _GASES = {
     "henry_margules": ("CO2", "H2S", "CH4"),
     "kruppa": ("CO2",),
 }
-_DEFAULTS = {("CH4",): ("duan_1992",), ("CO2",): ("henry_margules", "duan_sun_2003")}
+_FALLBACKS = {("CH4",): ["duan_1992"], ("CO2",): ["duan_sun_2003"]}
 
 
 @cache
@@ -199,16 +215,17 @@ def _model(name: str, gases: tuple[str, ...]) -> SolubilityModel:
         return _Duan(name, "CO2", name, most_salt=4.3, hottest=600.0)
     components = ["H2O", *gases, "NaCl"]
     if name == "kruppa":
-        return Coupled(name, Fluid(name, components[:-1]), Fluid(name, components), np.array([0.2]))
+        fluid = Fluid(name, components)
+        return Coupled(name, fluid, fluid, np.array([0.2]))
     return henry_margules(Mixture(name, components))
 
 
 def models_for(model: Any, gases: Sequence[str]) -> list[Callable[[], SolubilityModel]]:
     """Builders of the model asked for, or of the defaults in the order of their accuracy."""
     if model is None:
-        names = _DEFAULTS.get(tuple(gases), ("henry_margules",))
+        names = ["henry_margules", *_FALLBACKS.get(tuple(gases), [])]
     else:
-        names = (str(model).strip().lower().replace("-", "_").replace(" ", "_"),)
+        names = [str(model).strip().lower().replace("-", "_").replace(" ", "_")]
     if names[0] not in _GASES:
         raise InputError(f"There is no solubility model {model!r}. {suggestion(names[0], _GASES)}")
     for gas in gases:

@@ -1,8 +1,8 @@
 """Saturates a solution with gases, where each phase has its own model.
 
-The gas phase is an equation of state whose first component is the solvent. The solution has the
-same components, then any that cannot evaporate. It is an equation of state too, or a potential
-whose dG/dn_i are RT ln(f_i/bar). Amounts in each phase are per mole of its solvent.
+Both models list the solvent, the gases, and then anything that cannot evaporate. That of the gas
+phase is an equation of state. That of the solution is one too, or a potential whose dG/dn_i are
+RT ln(f_i/bar). Amounts in each phase are per mole of its solvent.
 """
 
 from math import exp, inf, isfinite, isnan, log, nan
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symeos.solvers.core import Core, hessian, set_isotherm, storage_length
+from symeos.solvers.core import Core, hessian, open_core, select, set_isotherm, storage_length
 from symeos.solvers.jit import entry, jit
 from symeos.solvers.jobs import keep
 from symeos.solvers.linear import clip, copy, dot, factor_lu, fill, largest, scale, solve_lu, total
@@ -18,14 +18,16 @@ from symeos.solvers.memory import Integers, Matrix, Vector, integers, matrix, pa
 from symeos.solvers.potentials import open_all, potential_hessian
 from symeos.solvers.status import NOT_CONVERGED, OK, UNDEFINED
 from symeos.solvers.volumes import LIQUID, VAPOR, density_at, vapor_density
+from symeos.solvers.wilson import ln_vapor_pressure
 
 BOILS, TOO_SOLUBLE = 100, 101
 """Two more ways to end: P is below the solvent's own, or more than allowed would dissolve."""
 
 _BAR = 1e5
 _DILUTE = 1e-12
-_TOLERANCE = 1e-11
-_MOST_STEPS = 60
+_TOLERANCE, _LAST_STEP = 1e-11, 1e-6
+"""A step this short leaves an error near its square."""
+_MOST_STEPS, _MOST_OVERFLOWS = 60, 5
 
 
 class Setup(NamedTuple):
@@ -97,6 +99,7 @@ def _newton(
     f, jacobian, order = vector(size), matrix(size, size), integers(size)
     tied, free = (gas, solution) if setup.ratios_in_gas else (solution, gas)
     sign, dissolved = 1.0 if setup.ratios_in_gas else -1.0, solution.gases
+    overflows = 0
     for _ in range(_MOST_STEPS):
         rise = 0.0
         for i in range(size):
@@ -114,14 +117,17 @@ def _newton(
             return OK if total(dissolved) <= most else TOO_SOLUBLE
         factor_lu(jacobian, order)
         solve_lu(jacobian, order, f)
-        was_full = total(dissolved) > 1.05 * most
         for j in range(1, size):
             tied.n[j] *= exp(clip(f[0], 1.5 if setup.ratios_in_gas else 40.0))
             free.n[j] *= exp(clip(f[j], 40.0 if setup.ratios_in_gas else 1.5))
-        if total(dissolved) > 1.1 * most:
-            if was_full and abs(gas.ln_f[0] - solution.ln_f[0]) < 0.01:
-                return TOO_SOLUBLE
-            scale(dissolved, 1.1 * most / total(dissolved), dissolved)
+        excess = total(dissolved) / (1.1 * most)
+        overflows = overflows + 1 if excess > 1.0 else 0
+        if overflows == _MOST_OVERFLOWS:
+            return TOO_SOLUBLE
+        if overflows:
+            scale(dissolved, 1.0 / excess, dissolved)
+        elif largest(f) < _LAST_STEP:
+            return OK if total(dissolved) <= most else TOO_SOLUBLE
         # The gas's model has a solvent-rich liquid of its own, which is not the phase sought.
         if branch == LIQUID and total(gas.gases) < 1.0:
             return NOT_CONVERGED
@@ -150,7 +156,7 @@ def _share(setup: Setup, solution: Phase, gas: Phase, ratios: Vector, T: float, 
 def _saturate(
     setup: Setup, solution: Phase, gas: Phase, ratios: Vector, T: float, P: float, most: float
 ) -> int:
-    """Where the gas phase can be a vapour or a liquid, the stable one has the lower Gibbs energy."""
+    """Where the gas phase can be a vapour or a liquid, it takes the lower Gibbs energy."""
     size = len(gas.n)
     n, y, volumes = vector(len(solution.n)), vector(size), vector(size)
     share = _share(setup, solution, gas, ratios, T, P)
@@ -159,11 +165,13 @@ def _saturate(
     dry, can_condense = gas.gases, False
     for i in range(size - 1):
         dry[i] = ratios[i] if setup.ratios_in_gas else exp(solution.ln_f[1 + i])
-        can_condense |= 1.15 * gas.core.Tc[1 + i] > T
+        if 1.15 * gas.core.Tc[1 + i] > T:
+            can_condense |= log(3.0 * P) > ln_vapor_pressure(gas.core, 1 + i, T)
     scale(dry, (1.0 / share - 1.0) / total(dry), dry)
     _fluid_terms(gas, T, P, VAPOR)
     status = _newton(setup, solution, gas, T, P, VAPOR, most)
-    if not can_condense or share > 0.4:
+    is_dense = dot(gas.n, gas.volumes) * gas.core.critical_density < total(gas.n)
+    if not can_condense or share > 0.4 or (status == OK and is_dense and size == 2):
         return status
 
     copy(solution.n, n)
@@ -184,6 +192,17 @@ def _saturate(
     return status
 
 
+@jit
+def _open_gas(fluid: int, storage: Vector, size: int) -> Core:
+    """A core of the first `size` components."""
+    core = open_core(fluid, storage)
+    volatile = vector(core.full_size)
+    fill(volatile, 0.0)
+    fill(part(volatile, 0, size), 1.0)
+    select(core, volatile)
+    return core
+
+
 @entry
 def saturate_rows(
     setup: Setup,
@@ -202,7 +221,7 @@ def saturate_rows(
     """
     size = y.shape[1]
     first, second = np.empty(storage_length(setup.gas)), np.empty(storage_length(setup.solution))
-    outer, inner = open_all(setup.gas, first), open_all(setup.solution, second)
+    outer, inner = _open_gas(setup.gas, first, size), open_all(setup.solution, second)
     ratios, gas_ln_f, gas_v, ln_f = vector(size - 1), vector(size), vector(size), vector(size)
     gas_slopes, slopes = matrix(size, size), matrix(size, size)
     for k in range(len(codes)):
@@ -237,7 +256,7 @@ def _boiling_pressure(setup: Setup, solution: Phase, gas: Phase, T: float, P: fl
 def boiling_rows(setup: Setup, size: int, T: Vector, n: Matrix, P: Vector) -> None:
     """The vapour pressure of solutions without gas. `P` holds one at which each is liquid."""
     first, second = np.empty(storage_length(setup.gas)), np.empty(storage_length(setup.solution))
-    outer, inner = open_all(setup.gas, first), open_all(setup.solution, second)
+    outer, inner = _open_gas(setup.gas, first, size), open_all(setup.solution, second)
     y = vector(size)
     gas = Phase(outer, y, part(y, 1, size - 1), vector(size), matrix(size, size), vector(size))
     ln_f, slopes, volumes = vector(size), matrix(size, size), vector(size)
