@@ -69,7 +69,10 @@ class Block:
         self._places: dict[Node, Place] = {
             node: place for node, place in places.items() if solving not in node.systems
         }
-        self._scalars: dict[Node, _Text] = dict(outer._scalars) if outer else {}
+        scalars = outer._scalars if outer else {}
+        self._scalars: dict[Node, _Text] = {
+            node: text for node, text in scalars.items() if solving not in node.systems
+        }
         self._solved: set[System] = set(outer._solved) if outer else set()
         self._implicit: set[Node] = set(outer._implicit) if outer else set()
         self._schedule = Schedule(targets, {*self._places, *self._scalars, *self._implicit})
