@@ -1,5 +1,6 @@
 """Where hydrate and water balance. Each search takes vectors, and gives NaN where there is none."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from symeos.geology._roots import roots_between
 COLDEST, HOTTEST = 150.0, 340.0
 LOWEST, HIGHEST = 1e-3, 5000e5
 _TOLERANCE = 1e-11
+_LN_PRESSURES = np.log(np.r_[LOWEST, np.geomspace(1e4, HIGHEST, 120)])
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,13 @@ class Balance:
             return self[k].excess(T[k], np.exp(ln_P))
 
         low, high = (np.full(len(T), np.log(end)) for end in (LOWEST, HIGHEST))
-        if len(k := np.flatnonzero(excess(high, slice(None)) > 0)):
+        if self.may_split:
+            low, high = _first_crossing(excess, len(T))
+            # A narrow two-phase field hides its dip between the steps, but has it at its edge.
+            dew = np.log(self.hydrates.fluid.dew_point(T=T, z=self.y).P)
+            k = (excess(dew, slice(None)) < 0) & ~(high < dew)
+            low[k], high[k] = np.log(LOWEST), dew[k]
+        elif len(k := np.flatnonzero(excess(high, slice(None)) > 0)):
             high[k] = _highest_point(lambda ln_P: -excess(ln_P, k), low[k], high[k])
         return np.exp(roots_between(excess, low, high, _TOLERANCE))
 
@@ -84,3 +92,25 @@ class Balance:
         T = roots_between(excess, *(np.full(len(self.m), x) for x in (COLDEST_BRINE, HOTTEST)))
         T[~(abs(excess(T, slice(None))) < 1e-8)] = np.nan
         return T, np.array(dew_point(T, slice(None)).P)
+
+
+def _first_crossing(excess: Callable[[Array, Any], Array], size: int) -> tuple[Array, Array]:
+    """A bracket of the lowest root in ln P, found by climbing and by looking into every dip.
+
+    A mixture that condenses takes its best former out of the gas, so it can have three roots.
+    """
+    low, high = np.full((2, size), np.nan)
+    which, before, last = np.arange(size), np.full(size, np.inf), np.full(size, np.inf)
+    for step in range(1, len(_LN_PRESSURES)):
+        start, end = (np.full(len(which), _LN_PRESSURES[x]) for x in (step - 1, step))
+        value = excess(end, which)
+        found = value < 0
+        if len(k := np.flatnonzero((last < before) & (last < value))):
+            start[k] = _LN_PRESSURES[step - 2]
+            end[k] = _highest_point(lambda x, at=which[k]: -excess(x, at), start[k], end[k])  # type: ignore
+            found[k] = excess(end[k], which[k]) < 0
+        low[which[found]], high[which[found]] = start[found], end[found]
+        which, before, last = which[~found], last[~found], value[~found]
+        if not len(which):
+            break
+    return low, high

@@ -26,6 +26,8 @@ from symeos.geology._solubility import _as_inputs, _by_gas
 from symeos.solvers.jobs import SUM_TOLERANCE
 
 _WATERS = (None, "liquid", "ice")
+_DENSE = 0.6
+"""Of the pseudo-critical density."""
 _MOST_MOLALITY, _COLDEST_MIXED_II = 7.0, 260
 _T_RANGE, _MOST_BARS, _WARMEST_BRINE = (190.0, 305.0), 2200.0, 298.15
 
@@ -71,7 +73,7 @@ def hydrate_equilibrium(
             return rows["T"][k], part.pressure(rows["T"][k])
         return part.temperature(rows["P"][k]), rows["P"][k]
 
-    return solved(rows, salts, balance, search, missing)
+    return solved(rows, salts, balance, search, missing, at_given_T=P is None)
 
 
 def hydrate_quadruple_point(
@@ -115,7 +117,7 @@ def prepared(
 
 
 def located(
-    rows: Rows, balance: Balance, search: Search, missing: str
+    rows: Rows, balance: Balance, search: Search, missing: str, at_given_T: bool = False
 ) -> tuple[Array, Array, Array, Any]:
     """Checked T, P and fugacities, and the guests' phases. Rows without them fail."""
     fluid, (T, P) = balance.hydrates.fluid, np.full((2, rows.size), np.nan)
@@ -126,14 +128,19 @@ def located(
         f = balance.y * P[:, None] * np.exp(state.ln_phi)
         pure = fluid._engine.landmarks
         Tc, vc = balance.y @ pure["Tc"], balance.y @ (pure["covolume"] / pure["packing_c"])
-        phases = np.where((state.v < vc) & (Tc > T), "L", "V").astype(object)
-        unmixes = len(fluid.components) > 1 and state.ok & ~fluid.is_stable(state)
-        if len(k := np.flatnonzero(unmixes)):
+        v, split = np.array(state.v), np.zeros(rows.size, bool)
+        doubtful = (balance.y.max(axis=1) < 1) & rows.ok
+        if doubtful.any():
+            # At given T, a root in a dense mixture may lie above one that is in its gas.
+            is_dense = at_given_T & (vc > _DENSE * v) & (pure["Tc"].max() > T)
+            doubtful &= ~fluid.is_stable(state) | is_dense
+        if len(k := np.flatnonzero(doubtful)):
             two_phases = replace(balance[k], may_split=True)
             T[k], P[k] = search(two_phases, k)
             f[k] = two_phases.fugacities(T[k], P[k])
-            split = fluid.flash(T=T[k], P=P[k], z=two_phases.y).phase_count > 1
-            phases[k] = np.where(split, "V+L", phases[k])
+            flash = fluid.flash(T=T[k], P=P[k], z=two_phases.y)
+            v[k], split[k] = flash.v, flash.phase_count > 1
+        phases = np.select([split, (v < vc) & (Tc > T)], ["V+L", "L"], "V").astype(object)
         excess = balance.excess(T, P, f)
     rows.fail(np.isnan(T + P), NoSuchStateError, missing)
     rows.fail(~(abs(excess) < 1e-7), ConvergenceError, "the solver reached no checked answer")
@@ -141,10 +148,15 @@ def located(
 
 
 def solved(
-    rows: Rows, salts: Brine, balance: Balance, search: Search, missing: str
+    rows: Rows,
+    salts: Brine,
+    balance: Balance,
+    search: Search,
+    missing: str,
+    at_given_T: bool = False,
 ) -> HydrateEquilibrium:
     hydrates = balance.hydrates
-    T, P, f, phases = located(rows, balance, search, missing)
+    T, P, f, phases = located(rows, balance, search, missing, at_given_T)
     with quietly():
         structure, occupancy, guests = hydrates.filling(T, P, f)
         ln_activity = hydrates.ln_water(T, P, f, balance.m, balance.water)

@@ -3,6 +3,7 @@
 import tomllib
 from pathlib import Path
 
+import numpy as np
 from numpy.polynomial.legendre import leggauss
 from sympy import Expr, exp, pi
 
@@ -32,19 +33,17 @@ def langmuir(size: str) -> Expr:
     return 1e-25 * 4 * pi / (BOLTZMANN * T) * integral
 
 
-# Rounded, so that the generated module is the same whichever LAPACK found the nodes.
-GAUSS_LEGENDRE = [
-    [round((x + 1) / 2, 12), round(w / 2, 12)]
-    for x, w in zip(*map(list, leggauss(48)), strict=True)
-]
+# Gauss-Legendre over the inner half, since the rest adds less than 1e-7 for these guests. The nodes
+# are rounded, so that the generated module is the same whichever LAPACK found them.
+nodes, weights = leggauss(24)
+QUADRATURE = np.column_stack([(nodes + 1) / 4, weights / 4]).round(11).tolist()
 
 model = Potential(
     "hydrate_kihara",
     gibbs=hydrate_potential(langmuir("small"), langmuir("large")),
     gas_constant=GAS_CONSTANT,
     components=[guest for guest in GUESTS if guest != "C3H8"],
-    published=tomllib.loads(CONSTANTS.read_text(encoding="utf-8"))
-    | {"quadrature": [list(map(float, row)) for row in GAUSS_LEGENDRE]},
+    published=tomllib.loads(CONSTANTS.read_text(encoding="utf-8")) | {"quadrature": QUADRATURE},
     description="Water in structure I hydrate, from Kihara cells; n holds fugacities in bar.",
     source="Dubessy, Thiery and Canals (1992), in Thiery (1996), thesis, ch. 5",
 )

@@ -1,0 +1,58 @@
+"""Soave's kij, refitted to measured bubble points, beside the values of Thiery (1996)."""
+
+import time
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import symeos
+from benchmarks.reports import markdown_table
+from symeos._table_reader import read_table
+
+THESIS = {("CO2", "CH4"): 0.10, ("CO2", "N2"): -0.035, ("CH4", "N2"): 0.03}
+FAR_FROM_CRITICAL = 3.0
+"""The least ratio of the vapour's molar volume to the liquid's. There the thesis gives its
+near-critical parameters a weight of 0.15."""
+
+
+def volume_ratios(fluid: symeos.Fluid, table: dict[str, Any]) -> Any:
+    T, x = (
+        np.array([float(c or "nan") for c in table[h]])
+        for h in ("T_K", f"x_{fluid.components[1]}_molfrac")
+    )
+    found = fluid.bubble_point(T=T, z=np.column_stack([1 - x, x]))
+    return found.vapor.v / found.liquid.v
+
+
+def refit(data: Path, pair: tuple[str, str], least_ratio: float) -> list[Any]:
+    """The rows are chosen with the thesis's kij; the fit starts from 0."""
+    fluid = symeos.Fluid("soave", pair)
+    table = read_table(data / "vle" / f"{pair[1]}-{pair[0]}.csv".lower()).given()
+    if least_ratio:
+        far = volume_ratios(fluid.with_parameters(kij=THESIS[pair]), table) > least_ratio
+        table = {header: np.array(cells)[far] for header, cells in table.items()}
+    seconds = []
+    for _ in range(2):
+        start = time.process_time()
+        result = symeos.fit(fluid, "kij", bubble_points=table)
+        seconds.append(time.process_time() - start)
+    summary = {name: column[0] for name, column in result.deviations().items()}
+    return [
+        "-".join(pair),
+        f"volume ratio above {least_ratio:g}" if least_ratio else "all",
+        f"{summary['rows'] - summary['failed']} of {summary['rows']}",
+        f"{result.values['kij']:.4f} ± {result.standard_errors['kij']:.4f}",
+        THESIS[pair],
+        f"{summary['mean_absolute_pct']:.1f}",
+        f"{min(seconds):.2f}",
+    ]
+
+
+def report(data: Path) -> str:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", symeos.FailedRowsWarning)
+        rows = [refit(data, pair, ratio) for pair in THESIS for ratio in (FAR_FROM_CRITICAL, 0)]
+    header = ["Pair", "Rows", "Fitted", "kij", "Thesis", "Deviation in P, %", "Seconds"]
+    return "## Soave's kij from bubble pressures\n\n" + markdown_table(header, rows)
