@@ -94,6 +94,8 @@ class Rows:
         self._codes, self._texts = np.zeros(self.size, np.intp), ["ok"]
 
     def __getitem__(self, name: str) -> Array:
+        if name not in self._inputs:
+            raise InputError(f"{name} must be a number or an array of them, not None.")
         return self._inputs[name]
 
     def flat(self, value: Any) -> Array:

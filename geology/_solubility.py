@@ -171,6 +171,7 @@ def _solved(
                 kept[k[taken]] = new[taken]
             open_rows[k[covered | (found.codes == BOILS)]] = False
 
+    is_gap = rows.ok & (best.codes != NOT_CONVERGED)
     _report_failures(rows, models[0], brine, best.codes, peaks or {})
     for number, model in enumerate(models):
         own = rows.ok & (chosen == number)
@@ -187,7 +188,8 @@ def _solved(
         "partial_volumes": dict(zip(gases, v.T, strict=True)),
         "model": np.array([model.name for model in models], object)[chosen],
     }
-    return rows.part(kind, **fields) if is_curve and rows.ok.any() else rows.result(kind, **fields)
+    silent = is_curve and rows.ok.any() and is_gap.all()
+    return rows.part(kind, **fields) if silent else rows.result(kind, **fields)
 
 
 def _report_failures(
@@ -198,7 +200,8 @@ def _report_failures(
     reach = " and ".join(f"{x:g} of {gas}" for gas, x in pairs)
 
     def boiling() -> str:
-        return f", {model.boiling_pressure(rows['T'], brine)[0] / BAR:.5g} bar (P is in Pa)"
+        hint = " (is P in bar? it must be in Pa)" if rows["P"][0] <= 3000 else ""
+        return f", {model.boiling_pressure(rows['T'], brine)[0] / BAR:.5g} bar{hint}"
 
     def most() -> str:
         return f"; the most that dissolves is {peaks[model.name]:.4g} mol/kg"
@@ -211,7 +214,7 @@ def _report_failures(
             f"{beyond}: no pressure up to {model.highest / BAR:g} bar dissolves so much",
             most,
         ),
-        _TOO_HOT: (NoSuchStateError, f"{model.name} has no liquid from {model.hottest:g} K up"),
+        _TOO_HOT: (NoSuchStateError, f"the solubility models end at {model.hottest:g} K"),
         UNDEFINED: (NoSuchStateError, f"{model.name} is undefined so far outside its range"),
         NOT_CONVERGED: (ConvergenceError, "the solver reached no checked answer"),
     }

@@ -42,7 +42,8 @@ class SolubilityModel:
     most_salt = 6.0
     """The top of its range, in mol/kg of NaCl or its equivalent."""
     only_nacl = True
-    hottest = 647.096
+    hottest = 600.0
+    """Nearer to the critical point of water, no model here has a meaning."""
     highest = 3000e5
     """How far a bubble pressure is sought."""
     reach: Array
@@ -84,10 +85,8 @@ class _Duan(SolubilityModel):
 
     only_nacl = False
 
-    def __init__(
-        self, name: str, gas: str, potential: str, most_salt: float, hottest: float
-    ) -> None:
-        self.name, self.gases, self.most_salt, self.hottest = name, (gas,), most_salt, hottest
+    def __init__(self, name: str, gas: str, potential: str, most_salt: float) -> None:
+        self.name, self.gases, self.most_salt = name, (gas,), most_salt
         self._potential, self._gas, self.reach = potential, Fluid("duan_1992", [gas]), np.ones(1)
         self.solution = _mixture(potential, ("H2O", gas))._binding
 
@@ -210,9 +209,9 @@ _FALLBACKS = {("CH4",): ["duan_1992"], ("CO2",): ["duan_sun_2003"]}
 @cache
 def _model(name: str, gases: tuple[str, ...]) -> SolubilityModel:
     if name == "duan_1992":
-        return _Duan(name, "CH4", "duan_methane", most_salt=6.0, hottest=647.096)
+        return _Duan(name, "CH4", "duan_methane", most_salt=6.0)
     if name == "duan_sun_2003":
-        return _Duan(name, "CO2", name, most_salt=4.3, hottest=600.0)
+        return _Duan(name, "CO2", name, most_salt=4.3)
     components = ["H2O", *gases, "NaCl"]
     if name == "kruppa":
         fluid = Fluid(name, components)

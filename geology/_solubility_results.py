@@ -89,9 +89,11 @@ class GasSolubility(Result):
         x = max(inputs, key=lambda name: len(np.unique(keys[name][ok])))
         others = [name for name in inputs if name != x]
         varying = [name for name in others if np.ptp(keys[name][ok]) > 0]
-        fixed = [f"{table[k][ok][0]:.4g} {_UNITS[k]}" for k in others if k not in varying]
-        title = ", ".join([f"{gases} in brine" if np.any(self.salinity > 0) else gases, *fixed])
-        ax = _figures.axes(ax, title.replace(", 0 wt% salt", ", in water"), labels[x], labels[y])
+        salty = np.any(self.salinity > 0)
+        shown = [k for k in others if k not in varying and (salty or k != "salinity_wt_pct")]
+        fixed = [f"{table[k][ok][0]:.4g} {_UNITS[k]}" for k in shown]
+        title = ", ".join([f"{gases} in {'brine' if salty else 'water'}", *fixed])
+        ax = _figures.axes(ax, title, labels[x], labels[y])
         groups = np.stack([keys[name] for name in others], axis=-1)
         lines = np.unique(groups[ok], axis=0)
         if len(lines) > _MOST_LINES or len(lines) == ok.sum():
