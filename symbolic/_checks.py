@@ -60,7 +60,7 @@ class _Sample:
         if not node.args:
             return self._leaf(node, position)
         args = [self.at(arg, position) for arg in node.args]
-        if node.op in ("add", "slot", "form"):
+        if node.op in ("add", "slot", "form", "solved"):
             return sum(args)
         if node.op in ("exp", "sinh", "cosh") and abs(args[0]) > 1e6:
             raise OverflowError

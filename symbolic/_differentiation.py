@@ -97,7 +97,7 @@ class Differentiation:
             return self._implicit(node, orders, frozen)
         if not args:
             return self._leaf(node, orders)
-        if node.op == "add":
+        if node.op in ("add", "solved"):
             return graph.add([self._at(arg, orders, frozen) for arg in args])
         if node.op == "sum":
             body = self._at(args[0], orders, frozen)
@@ -144,11 +144,12 @@ class Differentiation:
 
     def _chain_variable(self, node: Node, orders: Orders) -> Variable | None:
         """A variable that is cheaper to take through the slots than through the node itself."""
+        costly = node.op == "sum" or (node.op == "solved" and set(orders) != {VOLUME})
         weighted = node.op == "sum" and bool(node.slots) and not node.systems
         for variable in orders:
             if variable.direct:
                 continue
-            cheaper = variable.kind == "n" or (node.op == "sum" and variable.kind in _NEEDS)
+            cheaper = variable.kind == "n" or (costly and variable.kind in _NEEDS)
             if cheaper and not node.explicit & _NEEDS[variable.kind]:
                 return variable
             if weighted and variable.kind in ("n", "s"):

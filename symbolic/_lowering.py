@@ -255,7 +255,11 @@ class Lowering:
         for unknown in system.unknowns:
             unknown.systems -= {trial}
         self.systems.append(system)
-        return self._lower(expr.body, replace(scope, unknowns=unknowns, lowered={}))
+        inside = replace(scope, unknowns=unknowns, solving=scope.solving | {system}, lowered={})
+        body = self._lower(expr.body, inside)
+        if body.node is None or body.indices:
+            return body
+        return self._as_slot(self.graph.make("solved", [body.unit]), scope).scaled(body.factor)
 
     def _system(
         self, expr: Solved, scope: _Scope, sources: list[Ref]
