@@ -10,7 +10,7 @@ from symeos.solvers.coexistence import coexistence_system
 from symeos.solvers.core import Core, gradient, hessian, set_isotherm
 from symeos.solvers.criticality import is_locally_stable
 from symeos.solvers.jit import inline, jit
-from symeos.solvers.linear import clip, dot, fill, scale, total
+from symeos.solvers.linear import clip, copy, dot, fill, scale, total
 from symeos.solvers.memory import Integers, Matrix, Vector, location_of, matrix, row, vector
 from symeos.solvers.newton import FAILED, newton
 from symeos.solvers.stability import is_outer_root, is_stable
@@ -157,3 +157,19 @@ def is_globally_stable(core: Core, x: Vector) -> bool:
     rho, T = matrix(2, core.size), exp(x[LN_T])
     read_phases(core, x, rho)
     return is_stable(core, T, exp(x[PRESSURE]) / (core.R * T), rho, 2, vector(core.size))
+
+
+@jit
+def other_branch(core: Core, problem: Problem, x: Vector, tangent: Vector) -> bool:
+    """Move from an unstable point to the boundary of the phase that appears there first."""
+    rho, trial, start = matrix(2, core.size), vector(core.size), vector(len(x))
+    read_phases(core, x, rho)
+    T, P = exp(x[LN_T]), exp(x[PRESSURE])
+    if is_stable(core, T, P / (core.R * T), rho, 2, trial):
+        return False
+    set_point(core, T, P, row(rho, 0), trial, start)
+    for held in (PRESSURE, LN_T):
+        copy(start, x)
+        if converge(core, problem, held, x, tangent):
+            return True
+    return False

@@ -1,8 +1,8 @@
 """Bubble and dew points with no starting guess.
 
 Newton's method from an ideal guess settles most. If its answer fails any check, the whole envelope
-is traced; that finds every point, or shows that there is none. If the envelope is open or broken,
-the stability test is scanned along the isotherm or isobar as well.
+is traced; that finds every point, or shows that there is none. Where the envelope turns unstable,
+the branch of the next phase is traced too, and last the stability test is scanned along the line.
 """
 
 from math import exp, inf, isnan, log, nan
@@ -15,6 +15,7 @@ from symeos.solvers.boundary import (
     fill_groups,
     from_ideal_guess,
     is_globally_stable,
+    other_branch,
     read_phases,
     set_point,
 )
@@ -37,12 +38,13 @@ DEW, RETROGRADE, METASTABLE = 2, 4, 8
 ENVELOPE_STARTS = 6
 
 _MOST_POINTS = 500
-_RANK, _SAW_METASTABLE, _SAW_NORMAL, _SAW_FAILURE = range(4)
+_RANK, _SAW_METASTABLE, _SAW_NORMAL, _SAW_FAILURE, _QUEUED = range(5)
+_MOST_BRANCHES = 8
 _ABNORMAL = 10.0
 
 
 class _Search(NamedTuple):
-    """What is asked, the best point so far, and notes on what else was seen."""
+    """What is asked, the best point so far, notes on what was seen, and branches to trace."""
 
     problem: Problem
     z: Vector
@@ -51,6 +53,8 @@ class _Search(NamedTuple):
     option: int
     best: Vector
     notes: Vector
+    starts: Matrix
+    headings: Matrix
 
 
 @jit
@@ -136,13 +140,34 @@ def _search_curve(core: Core, search: _Search, points: Matrix, tangents: Matrix)
 
 
 @jit
-def _search_envelope(core: Core, search: _Search, which: int) -> bool:
-    """Trace both ways from one start. True if both ends reach low temperature or pressure."""
-    size = len(search.best)
+def _queue_other_branches(core: Core, search: _Search, points: Matrix) -> bool:
+    """Queue a start wherever the curve loses its stability. True if it is stable throughout."""
+    size = points.shape[1]
+    x, t, throughout, before = vector(size), vector(size), True, True
+    for k in range(len(points)):
+        stable, queued = is_globally_stable(core, row(points, k)), int(search.notes[_QUEUED])
+        if stable != before and queued < len(search.starts):
+            copy(row(points, k - 1 if stable else k), x)
+            fresh = other_branch(core, search.problem, x, t)
+            for other in range(queued):
+                apart = 0.0
+                for j in range(size):
+                    apart = max(apart, abs(x[j] - search.starts[other, j]))
+                fresh = fresh and apart > 0.3
+            if fresh:
+                copy(x, row(search.starts, queued))
+                copy(t, row(search.headings, queued))
+                search.notes[_QUEUED] += 1.0
+        throughout, before = throughout and stable, stable
+    return throughout
+
+
+@jit
+def _search_envelope(core: Core, search: _Search, x: Vector, t: Vector) -> bool:
+    """Trace both ways from a point. True if the curve is stable and both ends come down."""
+    size = len(x)
     points, tangents = matrix(_MOST_POINTS, size), matrix(_MOST_POINTS, size)
-    x, t, lower, upper = vector(size), vector(size), vector(size), vector(size)
-    if not envelope_start(core, search.problem, search.z, which, x, t):
-        return False
+    lower, upper = vector(size), vector(size)
     coldest, hottest, lowest, highest = _scales(core)
     fill(lower, -inf)
     fill(upper, inf)
@@ -159,6 +184,9 @@ def _search_envelope(core: Core, search: _Search, which: int) -> bool:
         scale(t, sign, row(tangents, 0))
         count, reason = trace(core, search.problem, course, points, tangents)
         _search_curve(core, search, leading_rows(points, count), leading_rows(tangents, count))
+        if search.notes[_RANK] < _ABNORMAL:
+            break
+        complete &= _queue_other_branches(core, search, leading_rows(points, count))
         complete = complete and reason == BOUND and points[count - 1, PRESSURE] < log(highest)
     return complete
 
@@ -212,12 +240,18 @@ def _find(core: Core, search: _Search) -> int:
         _consider(core, search, x, t)
     if notes[_RANK] < _ABNORMAL:
         return OK
-    complete = False
-    for which in range(ENVELOPE_STARTS):
-        complete = _search_envelope(core, search, which)
-        if complete or notes[_RANK] < _ABNORMAL:
+    complete, which, followed = False, 0, 0
+    while not complete and notes[_RANK] >= _ABNORMAL:
+        if followed < notes[_QUEUED]:
+            _search_envelope(core, search, row(search.starts, followed), row(search.headings, followed))
+            followed += 1
+        elif which == ENVELOPE_STARTS:
             break
-    if notes[_RANK] == inf and (not complete or notes[_SAW_METASTABLE]):
+        else:
+            if envelope_start(core, search.problem, search.z, which, x, t):
+                complete = _search_envelope(core, search, x, t) and followed == 0
+            which += 1
+    if notes[_RANK] == inf and not complete:
         _scan(core, search)
     if notes[_RANK] < inf:
         return OK
@@ -244,7 +278,8 @@ def boundary_job(core: Core, given: float, _b: float, z: Vector, option: int, ou
     x, groups, rho = vector(2 + 2 * size), integers(2 + 2 * size), matrix(2, size)
     fill_groups(core, groups)
     problem = Problem(envelope_system(), size + 2, size + 3, 2, vector(0), groups)
-    status = _find(core, _Search(problem, z, held, given, option, x, vector(4)))
+    starts, headings = matrix(_MOST_BRANCHES, len(x)), matrix(_MOST_BRANCHES, len(x))
+    status = _find(core, _Search(problem, z, held, given, option, x, vector(5), starts, headings))
     if status == OK:
         T, P = (given, exp(x[PRESSURE])) if held == LN_T else (exp(x[LN_T]), given)
         read_phases(core, x, rho)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from symeos.solvers.core import Core, along, hessian
 from symeos.solvers.jit import inline, jit
-from symeos.solvers.linear import dot, factor_ldl, lowest_eigenpair, solve_ldl, total
+from symeos.solvers.linear import clip, dot, factor_ldl, largest, lowest_eigenpair, scale, solve_ldl, total
 from symeos.solvers.memory import Matrix, Vector, matrix, part, row, vector
 from symeos.solvers.variables import DENSITIES, LN_T, PRESSURE
 
@@ -36,14 +36,39 @@ def _scale_hessian(core: Core, roots: Vector, psi_ij: Matrix) -> None:
 
 
 @jit
-def is_locally_stable(core: Core, T: float, rho: Vector) -> bool:
-    size = len(rho)
-    roots, scaled = vector(size), matrix(size, size)
+def _scaled_hessian(core: Core, T: float, rho: Vector, scaled: Matrix) -> None:
+    roots = vector(len(rho))
     hessian(core, T, rho, roots, roots, scaled)
-    for i in range(size):
+    for i in range(len(rho)):
         roots[i] = sqrt(rho[i])
     _scale_hessian(core, roots, scaled)
-    return factor_ldl(scaled, size)
+
+
+@jit
+def is_locally_stable(core: Core, T: float, rho: Vector) -> bool:
+    scaled = matrix(len(rho), len(rho))
+    _scaled_hessian(core, T, rho, scaled)
+    return factor_ldl(scaled, len(rho))
+
+
+@jit
+def softest_direction(core: Core, T: float, rho: Vector, limit: float, direction: Vector) -> bool:
+    """False if every eigenvalue is above `limit`; else the least one's direction in ln rho_i."""
+    size = len(rho)
+    scaled = matrix(size, size)
+    _scaled_hessian(core, T, rho, scaled)
+    for i in range(size):
+        scaled[i, i] -= limit
+    if factor_ldl(scaled, size):
+        return False
+    _scaled_hessian(core, T, rho, scaled)
+    for i in range(size):
+        direction[i] = sqrt(rho[i] / total(rho))
+    lowest_eigenpair(scaled, direction)
+    for i in range(size):
+        direction[i] = clip(direction[i] * sqrt(total(rho) / rho[i]), 30.0)
+    scale(direction, 1.0 / sqrt(largest(direction)), direction)
+    return True
 
 
 @jit

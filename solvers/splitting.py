@@ -8,10 +8,11 @@ phase that has most of it, so that traces keep their precision and the balance i
 from math import exp, inf, isnan, log
 from typing import NamedTuple
 
-from symeos.solvers.core import Core, hessian
+from symeos.solvers.core import Core, hessian, set_isotherm
 from symeos.solvers.jit import inline, jit
-from symeos.solvers.linear import copy, dot, factor_ldl, fill, solve_ldl
+from symeos.solvers.linear import copy, dot, factor_ldl, fill, scale, solve_ldl, total
 from symeos.solvers.memory import Integers, Matrix, integers, matrix, part, row, vector
+from symeos.solvers.volumes import LIQUID, STABLE, VAPOR, density_at, walk
 
 VOLUME, MOLES = 0, 1
 _NO_HOST = -1
@@ -109,6 +110,25 @@ def _advance(start: Matrix, count: int, model: _Model, length: float, amounts: M
 
 
 @jit
+def _restore_pressure(
+    core: Core, T: float, pi: float, amounts: Matrix, count: int, afresh: bool
+) -> None:
+    """A long step leaves a stiff liquid at a pressure that would spoil the next one."""
+    x = vector(core.size)
+    for k in range(count):
+        moles = total(part(row(amounts, k), MOLES, core.size))
+        scale(part(row(amounts, k), MOLES, core.size), 1.0 / moles, x)
+        if afresh:
+            amounts[k, VOLUME] = moles / density_at(core, T, x, pi, STABLE)
+            continue
+        set_isotherm(core, T, x)
+        start = min(moles / amounts[k, VOLUME], 0.97 / core.covolume)
+        density = walk(core, pi, start, LIQUID if start > core.critical_density else VAPOR, False)
+        if density > 0.0:
+            amounts[k, VOLUME] = moles / density
+
+
+@jit
 def _measure(amounts: Matrix, count: int, step: Matrix) -> tuple[float, float, int]:
     """The step's size in ln rho, the share of it that is safe, and a phase that it would empty."""
     size, length, emptied, worst = 0.0, 1.0, -1, -_SHRINK
@@ -150,8 +170,11 @@ def _dissolve(amounts: Matrix, count: int, phase: int) -> int:
 
 
 @jit
-def minimize(core: Core, T: float, pi: float, amounts: Matrix, count: int) -> int:
-    """Converge in place; phases may vanish or merge. Returns how many are left, or 0 on failure."""
+def minimize(core: Core, T: float, pi: float, amounts: Matrix, count: int, wary: bool) -> int:
+    """Converge in place; phases may vanish or merge. Returns how many are left, or 0 on failure.
+
+    A `wary` search finds each phase's root afresh at every step, so never enters a false loop.
+    """
     width = core.size + 1
     start, step = matrix(count, width), matrix(count, width)
     model = _Model(matrix(count, width), matrix(count * width, width), step, integers(width))
@@ -171,6 +194,8 @@ def minimize(core: Core, T: float, pi: float, amounts: Matrix, count: int) -> in
         previous, ceiling = size, energy + 2e-13 * (1.0 + abs(energy))
         for _ in range(40):
             if _advance(start, count, model, length, amounts):
+                if wary or (size * length > 0.05 and not isnan(pi)):
+                    _restore_pressure(core, T, pi, amounts, count, wary)
                 energy = _evaluate(core, T, pi, amounts, count, model)
                 if energy <= ceiling:
                     break

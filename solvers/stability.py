@@ -4,7 +4,7 @@ from math import exp, inf, log, nan, sqrt
 from typing import NamedTuple
 
 from symeos.solvers.core import Core, gradient, hessian, set_isotherm
-from symeos.solvers.criticality import is_locally_stable
+from symeos.solvers.criticality import is_locally_stable, softest_direction
 from symeos.solvers.jit import inline, jit
 from symeos.solvers.linear import copy, dot, factor_ldl, fill, scale, solve_ldl, total
 from symeos.solvers.memory import Matrix, Vector, matrix, row, vector
@@ -23,6 +23,8 @@ UNSTABLE = -1e-11
 """A tangent-plane distance below this, in RT per mole, is more than rounding."""
 _SPARE_ROWS = 4
 _DENSE_SEED = 1.6
+_SOFT = 0.1
+_STRIDES = (0.6, -0.6, 0.15, -0.15)
 
 
 class _Plane(NamedTuple):
@@ -55,7 +57,8 @@ def _leads_to_known(
         same_side = (density > core.critical_density) == (other > core.critical_density)
         height = 2.0 * (distance - plane.minima[k, size + 1])
         near = apart < 0.02 and mismatch < (0.25 if same_side else 0.01)
-        if near and 0.85 * slope < height < 1.15 * slope:
+        steep = slope > _SOFT * (apart + mismatch * mismatch)
+        if near and steep and 0.85 * slope < height < 1.15 * slope:
             return True
     return False
 
@@ -228,6 +231,19 @@ def is_stable(core: Core, T: float, pi: float, phases: Matrix, count: int, trial
             for i in range(size):
                 ln_w[i] = log(minima[a, i] + minima[b, i])
             known = _try(core, plane, known, ln_w, nan, trial)
+            if known < 0:
+                return False
+    # Near a critical point it can be close to a phase, along that phase's softest direction.
+    direction = vector(size)
+    for k in range(count):
+        if not softest_direction(core, T, row(phases, k), _SOFT, direction):
+            continue
+        for stride in _STRIDES:
+            for i in range(size):
+                ln_w[i] = log(phases[k, i]) + stride * direction[i]
+            density = exp(normalize(ln_w, trial))
+            set_isotherm(core, T, trial)
+            known = _try(core, plane, known, ln_w, min(density * core.covolume, 0.95), trial)
             if known < 0:
                 return False
     return True
