@@ -165,9 +165,13 @@ class Fluid:
         return checked_derivative(self._engine, T, V, n, orders)
 
     def critical_point(self, z: Any = None) -> CriticalPoint:
-        """The hottest critical point that is locally stable and has a positive pressure."""
+        """The hottest critical point that is locally stable and has a positive pressure.
+
+        One above the model's range of pressure is returned only if there is no other.
+        """
         option, width = critical_points.HOTTEST_STABLE, self._engine.phase_length + 1
-        return self._solve(CriticalPoint, _CRITICAL, 0.0, 0.0, z, option, width)
+        P_top = self._engine.P_range[1] if self._engine.P_range else 0.0
+        return self._solve(CriticalPoint, _CRITICAL, P_top, 0.0, z, option, width)
 
     def critical_points(self, z: Any = None, *, unstable: bool = False) -> list[CriticalPoint]:
         """The stable critical points of a composition, hottest first; with `unstable`, all."""
@@ -252,7 +256,8 @@ class Fluid:
     def homogenization(self, v: Any, z: Any = None) -> Homogenization:
         """The T, P and mode at which a closed volume becomes one phase on warming."""
         width = 2 * self._engine.phase_length + 1
-        return self._solve(Homogenization, _HOMOGENIZATION, v, 0.0, z, 0, width)
+        T_top = self._engine.T_range[1] if self._engine.T_range else 0.0
+        return self._solve(Homogenization, _HOMOGENIZATION, v, T_top, z, 0, width)
 
     def isochore(self, v: Any, z: Any = None, T: Any = None) -> Isochore:
         """Flashes of a closed volume at the temperatures `T`, through every phase field.
@@ -299,7 +304,8 @@ class Fluid:
         """Every stable line of a binary in the P-T plane, and its van Konynenburg-Scott type.
 
         The type is that of the window: by default from 0.2 times the lower critical temperature,
-        and up to 100 times the higher critical pressure.
+        and up to 100 times the higher critical pressure. For a model whose declared range starts
+        at 0 K, the search for liquid immiscibility goes on almost to there.
         """
         diagram = _diagrams.phase_diagram(self._engine, T_min, P_max)
         self._traced(Curves(diagram.critical_lines + diagram.saturation_curves))

@@ -69,7 +69,11 @@ class State(Solved):
         if self._cells.shape[-1] > start:
             return self._columns(start, start + self._engine.size)
         with np.errstate(divide="ignore", invalid="ignore"):
-            return frozen(self._residual.psi_i - _per_component(np.log(self.Z)))
+            return frozen(self._psi_per_particle - _per_component(np.log(self.Z)))
+
+    @property
+    def _psi_per_particle(self) -> Array:
+        return self._residual.psi_i / self._engine.particles
 
     @property
     def _RT(self) -> Any:
@@ -150,8 +154,8 @@ class State(Solved):
 
     @_quantity
     def fugacity(self) -> Any:
-        """Fugacities, Pa."""
-        return self.z * _per_component(self._RT / self.v) * np.exp(self._residual.psi_i)
+        """Fugacities, Pa. That of a dissociated salt is the geometric mean over its ions."""
+        return self.z * _per_component(self._RT / self.v) * np.exp(self._psi_per_particle)
 
     @_quantity
     def mu_res(self) -> Any:
@@ -162,7 +166,8 @@ class State(Solved):
     def mu(self) -> Any:
         """Chemical potentials, J/mol; minus infinity for an absent component."""
         ln_rho = np.log(self.z / _per_component(self.v))
-        return self._ideal.G_i + _per_component(self._RT) * ln_rho + self.mu_res
+        ideal = self._engine.particles * (ln_rho + 1) - 1
+        return self._ideal.G_i + _per_component(self._RT) * ideal + self.mu_res
 
     @_quantity
     def partial_volumes(self) -> Any:
@@ -218,7 +223,8 @@ class State(Solved):
     def s(self) -> Any:
         """Entropy, J/(mol K)."""
         z = self.z
-        mixing = np.sum(z * np.log(np.where(z == 0, 1.0, z)), axis=-1) - np.log(self.v)
+        ln_rho = np.log(np.where(z == 0, 1.0, z) / _per_component(self.v))
+        mixing = (z * ln_rho) @ self._engine.particles
         return self.s_res - self._ideal.G_T - self._engine.R * mixing
 
     @_quantity

@@ -128,6 +128,9 @@ def _converge(core: Core, search: _Search, before: _Sample, after: _Sample, out:
         if not abs(ln_density - before.ln_density - 0.5 * span) < 0.8 * span + 0.01:
             return False
         if abs(T_step) + abs(density_step) < 2e-7:
+            # The middle one of three roots runs against the bracket: the others are yet to find.
+            if (d - c * b / a) * (after.cubic - before.cubic) < 0.0:
+                return False
             pi = point.pi + slopes[PI, 0] * T_step + _density_slope(slopes, PI) * density_step
             T = exp(ln_T)
             scale(search.z, exp(ln_density), search.rho)
@@ -149,11 +152,13 @@ def _is_stable_when_denser(core: Core, search: _Search, T: float, odds: float) -
 
 
 @jit
-def _keep(found: Vector, option: int, count: int, out: Vector) -> int:
+def _keep(found: Vector, option: int, P_top: float, count: int, out: Vector) -> int:
     """Add a point to `out`, or for `HOTTEST_STABLE` let it replace a colder one."""
     length = len(found)
     if option == HOTTEST_STABLE:
-        if found[length - 1] and not (count and out[0] > found[0]):
+        beyond, was_beyond = found[1] > P_top > 0.0, out[1] > P_top > 0.0
+        worse = out[0] > found[0] if beyond == was_beyond else beyond
+        if found[length - 1] and not (count and worse):
             copy(found, out)
             return 1
         return count
@@ -167,8 +172,11 @@ def _keep(found: Vector, option: int, count: int, out: Vector) -> int:
 
 
 @jit
-def critical_job(core: Core, _a: float, _b: float, z: Vector, option: int, out: Vector) -> int:
-    """Each point is a phase and its stability flag; NaN fills the rest of `out`."""
+def critical_job(core: Core, P_top: float, _b: float, z: Vector, option: int, out: Vector) -> int:
+    """Each point is a phase and its stability flag; NaN fills the rest of `out`.
+
+    A point above `P_top`, the end of the model's range or 0, yields to any point below it.
+    """
     size = len(z)
     T, coldest, hottest, packing = 0.0, 1e300, 0.0, 1.0
     for i in range(size):
@@ -199,7 +207,7 @@ def critical_job(core: Core, _a: float, _b: float, z: Vector, option: int, out: 
         )
         if (smooth or step < _SHORTEST_STEP) and before.cubic * after.cubic <= 0.0:
             smooth = _converge(core, search, before, after, found)
-            count = _keep(found, option, count, out) if smooth else count
+            count = _keep(found, option, P_top, count, out) if smooth else count
         if not smooth and step >= _SHORTEST_STEP:
             step *= 0.5
             copy(earlier_u, u)

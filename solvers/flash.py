@@ -14,12 +14,13 @@ from symeos.solvers.memory import Matrix, Vector, matrix, part, row, vector
 from symeos.solvers.splitting import MOLES, VOLUME, minimize
 from symeos.solvers.stability import closed_volume_test, is_outer_root, is_stable
 from symeos.solvers.states import closed_volume_status, missing_root_status
-from symeos.solvers.status import NOT_CONVERGED, OK, TOO_MANY_PHASES
+from symeos.solvers.status import NO_VOLUME, NOT_CONVERGED, OK, TOO_MANY_PHASES
 from symeos.solvers.volumes import STABLE, density_at
 from symeos.solvers.wilson import raoult
 
 MOST_PHASES = 5
 _ROWS = MOST_PHASES + 1
+_IMPURITY = 1e-3
 
 
 @inline
@@ -106,12 +107,42 @@ def _on_outer_roots(core: Core, T: float, pi: float, rho: Matrix, count: int) ->
 @jit
 def split_at_pressure(core: Core, T: float, pi: float, z: Vector, amounts: Matrix) -> int:
     """Fill `amounts` for one mole. Returns the number of phases, or minus a status."""
-    size, count = len(z), 1
-    rho, trial = matrix(_ROWS, size), vector(size)
     amounts[0, VOLUME] = 1.0 / density_at(core, T, z, pi, STABLE)
+    copy(z, part(amounts, MOLES, len(z)))
     if isnan(amounts[0, VOLUME]):
-        return -missing_root_status(core)
-    copy(z, part(amounts, MOLES, size))
+        count = -missing_root_status(core)
+    else:
+        count = _add_phases(core, T, pi, z, amounts, 1, False)
+    if count > 0 or len(z) == 1:
+        return count
+    # Inside the dome the feed may have no root, or lead into a false loop: come from outside.
+    apart = _separate(core, T, pi, z, amounts)
+    if apart == 0:
+        return count
+    apart = minimize(core, T, pi, amounts, apart, True)
+    return _add_phases(core, T, pi, z, amounts, apart, True) if apart else -NOT_CONVERGED
+
+
+@jit
+def _separate(core: Core, T: float, pi: float, z: Vector, amounts: Matrix) -> int:
+    """Give each component a nearly pure phase. Returns their number, or 0 if one has no root."""
+    count = min(len(z), MOST_PHASES)
+    for k in range(count):
+        for i in range(len(z)):
+            amounts[k, MOLES + i] = _IMPURITY * z[i] * z[k]
+    for i in range(len(z)):
+        amounts[i % count, MOLES + i] += z[i] * (1.0 - _IMPURITY * total(part(z, 0, count)))
+    for k in range(count):
+        if isnan(_settle(core, T, pi, row(amounts, k))):
+            return 0
+    return count
+
+
+@jit
+def _add_phases(
+    core: Core, T: float, pi: float, z: Vector, amounts: Matrix, count: int, wary: bool
+) -> int:
+    rho, trial = matrix(_ROWS, len(z)), vector(len(z))
     for _ in range(12):
         _densities(amounts, count, rho)
         if is_stable(core, T, pi, rho, count, trial):
@@ -123,7 +154,7 @@ def split_at_pressure(core: Core, T: float, pi: float, z: Vector, amounts: Matri
         if count == _ROWS:
             return -TOO_MANY_PHASES
         _insert(core, T, pi, z, amounts, count, trial)
-        count = minimize(core, T, pi, amounts, count + 1)
+        count = minimize(core, T, pi, amounts, count + 1, wary)
         if count == 0:
             break
     return -NOT_CONVERGED
@@ -187,7 +218,7 @@ def _close_volume(
     for k in range(counts[1]):
         share = max((larger - v) / (larger - smaller), 1e-17)
         scale(row(tight, k), share, row(amounts, counts[0] + k))
-    count = minimize(core, T, nan, amounts, count)
+    count = minimize(core, T, nan, amounts, count, False)
     if not 0 < count <= MOST_PHASES:
         return False
     _densities(amounts, count, rho)
@@ -230,6 +261,11 @@ def flash_Tv_job(core: Core, T: float, v: float, z: Vector, _option: int, out: V
     bracket, stride, loose_count, tight_count = Bracket(nan, nan, nan, nan), 0.25, 0, 0
     for _ in range(150):
         count = split_at_pressure(core, T, exp(ln_pi), z, amounts)
+        if count == -NO_VOLUME and loose_count and not tight_count and stride > 1e-3:
+            # The stride passed the highest pressure that the model reaches.
+            stride = 0.25 * (ln_pi - bracket.newer)
+            ln_pi = bracket.newer + stride
+            continue
         if count < 0:
             return -count
         excess = log(_volume(amounts, count) / v)

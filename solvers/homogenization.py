@@ -72,12 +72,16 @@ def _converge(core: Core, feed: Vector, trial: Vector, cold: float, hot: float, 
 
 @jit
 def homogenization_job(
-    core: Core, v: float, _b: float, z: Vector, _option: int, out: Vector
+    core: Core, v: float, T_top: float, z: Vector, _option: int, out: Vector
 ) -> int:
-    """Stores the fluid, the phase that vanishes, and the mode."""
+    """Stores the fluid, the phase that vanishes, and the mode.
+
+    The search starts no higher than `T_top`, the end of the model's range, unless that is 0.
+    """
     size, start = len(z), 1.05 * core.T_floor
     for i in range(size):
         start = max(start, 1.03 * core.Tc[i])
+    start = min(start, T_top) if T_top > core.T_floor else start
     status = closed_volume_status(core, start, v, z)
     if status != OK:
         return status

@@ -3,7 +3,15 @@
 from math import inf, isfinite, isnan, log, nan
 
 from symeos.solvers.bracket import Bracket, narrowed, next_trial, width
-from symeos.solvers.core import Core, gradient, hessian, last_output, pressure, set_isotherm
+from symeos.solvers.core import (
+    Core,
+    fluid_at,
+    gradient,
+    hessian,
+    last_output,
+    pressure,
+    set_isotherm,
+)
 from symeos.solvers.jit import jit
 from symeos.solvers.jobs import phase_length, store_phase, temperature_status, volume_status
 from symeos.solvers.linear import fill, scale
@@ -34,8 +42,9 @@ def _store_state(core: Core, T: float, P: float, v: float, z: Vector, out: Vecto
     store_phase(core, T, P, rho, out, 0)
     out[2] = v
     ln_Z, psi = log(pi * v) if pi > 0.0 else nan, last_output(core)
+    particles = fluid_at(core.fluid).particles
     for i in range(core.full_size):
-        out[phase_length(core) + i] = psi[1 + i] - ln_Z
+        out[phase_length(core) + i] = psi[1 + i] / particles[i] - ln_Z
     return OK
 
 

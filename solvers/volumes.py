@@ -14,7 +14,7 @@ from symeos.solvers.memory import Vector, part, vector
 
 STABLE, LIQUID, VAPOR = 0, 1, 2
 MOST_ROOTS = 9
-_SCAN_POINTS = 400
+_SCAN_POINTS, _RISE_POINTS = 400, 40
 
 
 @jit
@@ -70,9 +70,13 @@ def vapor_density(core: Core, target: float) -> float:
 
 
 @inline
+def _liquid_start(core: Core) -> float:
+    return min(3.0 * core.critical_density, 0.85 / core.covolume)
+
+
+@inline
 def liquid_density(core: Core, target: float, distinct: bool) -> float:
-    start = min(3.0 * core.critical_density, 0.85 / core.covolume)
-    return walk(core, target, start, LIQUID, distinct)
+    return walk(core, target, _liquid_start(core), LIQUID, distinct)
 
 
 @jit
@@ -153,13 +157,22 @@ def density_at(core: Core, T: float, x: Vector, target: float, branch: int) -> f
 
 
 @jit
+def _rises(core: Core, start: float, end: float) -> bool:
+    """Whether the isotherm has no unstable stretch between two densities."""
+    for k in range(1, _RISE_POINTS + 1):
+        if pressure(core, start + (end - start) * k / _RISE_POINTS)[1] < 0.0:
+            return False
+    return True
+
+
+@jit
 def _least_gibbs_root(core: Core, T: float, x: Vector, target: float) -> float:
-    """The last resort: choose among the outermost roots of a full scan."""
+    """The last resort: a full scan. Between the spinodals there may be only false roots."""
     roots = vector(MOST_ROOTS)
     found = part(roots, 0, all_densities(core, target, roots))
-    best, least = nan, 1e300
+    best, least, dense = nan, 1e300, _liquid_start(core)
     for k in range(len(found)):
-        if k in (0, len(found) - 1) and pressure(core, found[k])[1] >= 0.0:
+        if _rises(core, 0.0, found[k]) or _rises(core, max(dense, found[k]), found[k]):
             gibbs = molar_gibbs(core, T, x, found[k])
             if gibbs < least:
                 best, least = found[k], gibbs
