@@ -14,6 +14,7 @@ from symeos._errors import (
     FailedRowsWarning,
     InputError,
     NoSuchStateError,
+    RangeWarning,
     SymeosWarning,
     suggestion,
 )
@@ -157,10 +158,13 @@ class _Problem:
         changes = dict(zip(self._addresses, values, strict=True))
         return self._model.with_parameters(**binding_of(self._model).parameters.keywords(changes))
 
-    def _predict(self, model: Any, ignored: type[Warning]) -> Predicted:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore", ignored)
+    def _predict(self, model: Any, is_final: bool = False) -> Predicted:
+        with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
+            warnings.simplefilter("always", RangeWarning)
+            warnings.simplefilter("ignore", FailedRowsWarning)
             parts = [x.predict(model, self._addresses) for x in self._measurements]
+        for kind, text in dict.fromkeys((x.category, str(x.message)) for x in caught if is_final):
+            warn(kind(text))
         value, slopes = (np.concatenate([part[k] for part in parts]) for k in range(2))
         status = np.concatenate(
             [np.broadcast_to(x.status, len(x.value)) for x in parts], dtype=object
@@ -175,7 +179,7 @@ class _Problem:
         return Predicted(np.where(status == "ok", value, np.nan), slopes, status)
 
     def _predict_quietly(self, values: tuple[float, ...]) -> Predicted:
-        return self._predict(self._model_at(values), SymeosWarning)
+        return self._predict(self._model_at(values))
 
     def _evaluate(self, values: Array) -> tuple[Array, Array]:
         value, slopes, _ = self._quietly(tuple(values.tolist()))
@@ -215,7 +219,7 @@ class _Problem:
                 f"No measurement depends on {', '.join(idle)}, so it cannot be fitted."
             )
         model = self._model_at(values.tolist())
-        predicted = self._predict(model, FailedRowsWarning)
+        predicted = self._predict(model, is_final=True)
         result = Fit(
             model,
             dict(zip(self._addresses, values.tolist(), strict=True)),

@@ -12,11 +12,12 @@ from symeos._fluid import Fluid
 from symeos._parameters import Array
 from symeos._sensitivities import coexistence_slopes, critical_slopes, density_slopes
 from symeos._status import status_text
-from symeos.solvers.status import SPLITS_FIRST
+from symeos.solvers.status import NO_BOUNDARY, SPLITS_FIRST
 
 _FEED_SHIFTS = (0.3, 0.0, 0.7, -0.3, 1.2, -0.7, 2.0, -1.2, 3.0, -2.0, 4.5, 6.0, 9.0, 0.12, -0.12)
 """Logarithms of the factors on the measured solute with which a flash is tried."""
 _MOST_FEED_CORRECTIONS = 60
+_FAR_OFF = 3.0
 
 
 def _densities(state: Any) -> Array:
@@ -27,17 +28,26 @@ def _most_volatile(fluid: Fluid) -> int:
     return int(np.nanargmin(fluid._engine.landmarks["Tc"]))
 
 
-def _bubble_points(fluid: Fluid, T: Array, x: Array) -> tuple[Array, Array, Array, Any]:
-    """P, the densities of both phases and the status; metastable where no point is stable."""
-    found = fluid.bubble_point(T=T, z=x)
-    results = [np.array(found.P), _densities(found.liquid), _densities(found.vapor), found.status]
-    hidden = found.status == status_text(SPLITS_FIRST)
-    if hidden.any():
-        found = fluid.bubble_point(T=T[hidden], z=x[hidden], metastable=True)
-        parts = found.P, _densities(found.liquid), _densities(found.vapor), found.status
-        for whole, part in zip(results, parts, strict=True):
+def _bubble_points(fluid: Fluid, T: Array, x: Array, near: Any = np.inf) -> list[Any]:
+    """P, the densities of both phases and the status; metastable where no point is stable.
+
+    Past its critical point, a liquid may still unmix on compression, at some kbar. That boundary
+    is not the measured one unless it is `near`, and would wreck the fit.
+    """
+
+    def solve(rows: Any, metastable: bool) -> list[Any]:
+        found = fluid.bubble_point(T=T[rows], z=x[rows], metastable=metastable)
+        liquid, vapor = found.liquid, found.vapor
+        shrinks = vapor.v < np.sum(vapor.z * liquid.partial_volumes, axis=1)
+        is_other = shrinks & (np.broadcast_to(near, T.shape)[rows] * _FAR_OFF < found.P)
+        status = np.where(is_other, status_text(NO_BOUNDARY), found.status)
+        return [np.array(found.P), _densities(liquid), _densities(vapor), status]
+
+    results = solve(slice(None), False)
+    if (hidden := results[-1] == status_text(SPLITS_FIRST)).any():
+        for whole, part in zip(results, solve(hidden, True), strict=True):
             whole[hidden] = part
-    return results[0], results[1], results[2], results[3]
+    return results
 
 
 def _joined(parts: Sequence[Observed]) -> Observed:
@@ -61,7 +71,7 @@ class BubblePoints(_FromTable):
 
     def __init__(self, fluid: Fluid, table: MeasuredTable, vapor_weight: float) -> None:
         super().__init__(fluid, table)
-        P = table.positive("P_bar")
+        P = self._P = table.positive("P_bar")
         parts = [table.observed("P_bar", P / 1e5, self.T, P)]
         self._vapor_rows = {}
         for k, name in enumerate(f"y_{component}" for component in fluid.components):
@@ -75,11 +85,9 @@ class BubblePoints(_FromTable):
         self.observed = _joined(parts)
 
     def predict(self, model: Fluid, addresses: Sequence[str]) -> Predicted:
-        P, liquid, vapor, status = _bubble_points(model, self.T, self.x)
-        slopes, status = (
-            coexistence_slopes(model._engine, addresses, self.T, liquid, vapor),
-            self._status(status),
-        )
+        P, liquid, vapor, status = _bubble_points(model, self.T, self.x, self._P)
+        slopes = coexistence_slopes(model._engine, addresses, self.T, liquid, vapor)
+        status = self._status(status)
         y = vapor / vapor.sum(axis=1, keepdims=True)
         y_slopes = y[:, :, None] * (slopes.ln_vapor - y[:, None, :] @ slopes.ln_vapor)
         parts = [(P / 1e5, slopes.P / 1e5, status)]
@@ -126,7 +134,7 @@ class Densities(_FromTable):
             self._factor, self._power = self.x @ fluid._engine.molar_mass / 1e3, 1
         else:
             name, value = "v_cm3_mol", table.positive("v_cm3_mol") * 1e6
-            self._factor, self._power = 1e6, -1
+            self._factor, self._power = np.full(len(value), 1e6), -1
         self.observed = table.observed(name, value, self.T, np.nan if self._P is None else self._P)
 
     def _value(self, rho: Array) -> Array:

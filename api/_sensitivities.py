@@ -123,8 +123,8 @@ def critical_slopes(engine: Engine, addresses: Sequence[str], T: float, rho: Arr
     along_s, along_rho = (dict(zip(present, x, strict=True)) for x in (s, own))
     directions = [*present, along_s, {"T": T}, along_rho, *addresses]
     others = range(LN_T, len(directions))
-    highest = [(S, S, i) for i in amounts] + [(S, i, k) for i in amounts for k in others]
-    highest += [(S, S, S, k) for k in others] + [(LN_RHO, k) for k in others]
+    highest = [[S, S, i] for i in amounts] + [[S, i, k] for i in amounts for k in others]
+    highest += [[S, S, S, k] for k in others] + [[LN_RHO, k] for k in others]
     d = _partials(engine, directions, highest, T, rho)
 
     # Rows: H s, A_sss, the length of s, and P. Columns: s, then `others`.
@@ -135,7 +135,7 @@ def critical_slopes(engine: Engine, addresses: Sequence[str], T: float, rho: Arr
         slopes[: size + 1, column] = [*(d(S, i, k) for i in amounts), d(S, S, S, k)]
         slopes[-1, column] = d(LN_RHO, k) - (0.0 if k == LN_RHO else d(k))
     first, third, pressure = ideal * s / own, -np.sum(ideal * s**3 / own**2), ideal @ own
-    slopes[:, size] += [*first, third, 0.0, pressure]
-    slopes[:, size + 1] += [*-first, -2 * third, 0.0, pressure]
+    slopes[:, size] += np.r_[first, third, 0.0, pressure]
+    slopes[:, size + 1] += np.r_[-first, -2 * third, 0.0, pressure]
     moves = _moves(slopes[None, :-1, : size + 2], slopes[None, :-1, size + 2 :])[0]
     return np.array([T * moves[size], slopes[-1, : size + 2] @ moves + slopes[-1, size + 2 :]])

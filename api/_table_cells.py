@@ -11,8 +11,10 @@ _NO_VALUE = re.compile(
     re.IGNORECASE,
 )
 _DASHES = "\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d"
+_FULL_WIDTH = 0xFEE0
 _PLAIN = str.maketrans(
-    dict.fromkeys(_DASHES, "-")
+    {chr(code + _FULL_WIDTH): chr(code) for code in range(ord("!"), ord("~") + 1)}
+    | dict.fromkeys(_DASHES, "-")
     | dict.fromkeys("\u00a0\u2007\u2009\u202f", " ")
     | dict.fromkeys("\u200b\u200e\u200f\ufeff")
     | {"\u2019": "'"}

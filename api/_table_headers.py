@@ -190,7 +190,7 @@ def recognizer(fields: Iterable[Field], chosen: Mapping[str, str] | None = None)
 
 def parse_choices(options: Iterable[str]) -> dict[str, str]:
     """From options such as "Th_C=their header"."""
-    chosen = {}
+    chosen: dict[str, str] = {}
     for option in options:
         name, _, header = (part.strip() for part in option.partition("="))
         if not name or not header:

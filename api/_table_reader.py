@@ -44,7 +44,8 @@ _ROWS_SEARCHED = 60
 _DELIMITERS = "\t;,|"
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[ ,;\t]*(?=[\r\n])', re.IGNORECASE)
 _UNIT_ALONE = re.compile(
-    r"[(\[]?([°º˚]\s?[CFK]|℃|deg\.? ?C|K|k?bars?|[kMG]?Pa|(mol|wt|vol)\.? ?%.*|%|\w+/\S+)[)\]]?"
+    r"[(\[]?([°º˚]\s?[CFK]|℃|deg\.? ?C|K|k?bars?|[kMG]?Pa|(mol|wt|vol)\.? ?%.*|%|[mµ]m"
+    r"|(k?g|m?mol|cm\^?[3³]|cc)/(c?m\^?[3³]|cc|m?L|kg|mol))[)\]]?"
 )
 
 
@@ -256,13 +257,7 @@ def _assembled(
 
 def _holds_units(cells: list[Any], width: int) -> bool:
     units = [plain(cell) for cell in cells if not has_no_value(cell)]
-    starts_with_label = len(units) == 1 and "/" in units[0] and not is_blank(cells[0])
-    return (
-        bool(units)
-        and not starts_with_label
-        and not _filled(cells[width:])
-        and all(_UNIT_ALONE.fullmatch(unit) and not unit[0].isdigit() for unit in units)
-    )
+    return bool(units) and not _filled(cells[width:]) and all(map(_UNIT_ALONE.fullmatch, units))
 
 
 def read_table(

@@ -60,6 +60,7 @@ def hydrate(
     Example: symeos hydrate CH4=0.95 C3H8=0.05 --T 4C --brine seawater
     """
     from symeos import geology
+    from symeos.geology._rows import quietly
 
     guests, options = _gas(gas), {"brine": brine, "model": model}
     if point is not None and (T, P, water) != (None, None, None):
@@ -68,7 +69,8 @@ def hydrate(
         return deliver(geology.hydrate_quadruple_point(guests, point, **options), out, plot)
     given = {"T": _units.temperature(T), "P": _units.pressure(P)}
     if T is None and P is None:
-        lowest = geology.hydrate_equilibrium(guests, T=261.0, water=water, **options).P
+        with quietly():
+            lowest = geology.hydrate_equilibrium(guests, T=261.0, water=water, **options).P
         given["P"] = np.geomspace(lowest, max(300e5, 10 * lowest), _CURVE_POINTS)
     return deliver(geology.hydrate_equilibrium(guests, **given, water=water, **options), out, plot)
 

@@ -45,9 +45,12 @@ class Balance:
     def coldest(self) -> float:
         return COLDEST_BRINE if self.water == "liquid" else COLDEST
 
+    def _root_in_T(self, excess: Callable[[Array, Any], Array], low: float, high: float) -> Array:
+        ones = np.ones(len(self.m))
+        return roots_between(excess, low * ones, high * ones, _TOLERANCE)
+
     def temperature(self, P: Array) -> Array:
-        ends = (np.full(len(P), end) for end in (self.coldest, HOTTEST))
-        return roots_between(lambda T, k: self[k].excess(T, P[k]), *ends, _TOLERANCE)
+        return self._root_in_T(lambda T, k: self[k].excess(T, P[k]), self.coldest, HOTTEST)
 
     def pressure(self, T: Array) -> Array:
         """The lowest at which hydrate forms. Beside a liquid guest, it may melt again above."""
@@ -75,7 +78,7 @@ class Balance:
             f = self[k].fugacities(T, P)
             return self.hydrates.ln_ice(T, P) - self.hydrates.ln_brine(T, P, f, self.m[k])
 
-        T = roots_between(excess, *(np.full(len(self.m), x) for x in (COLDEST_BRINE, 274.0)))
+        T = self._root_in_T(excess, COLDEST_BRINE, 274.0)
         return T, on_ice.pressure(T)
 
     def upper_quadruple_point(self) -> tuple[Array, Array]:
@@ -89,7 +92,7 @@ class Balance:
             # Where the dew curve has ended, so has the search: it then stops on this step.
             return np.where(vapor.ok, self[k].excess(T, vapor.P, vapor.fugacity), 1.0)
 
-        T = roots_between(excess, *(np.full(len(self.m), x) for x in (COLDEST_BRINE, HOTTEST)))
+        T = self._root_in_T(excess, COLDEST_BRINE, HOTTEST)
         T[~(abs(excess(T, slice(None))) < 1e-8)] = np.nan
         return T, np.array(dew_point(T, slice(None)).P)
 

@@ -155,6 +155,22 @@ def test_a_row_that_fails_on_the_way_does_not_hold_the_fit(isotherms):
     assert result.values["kij"] == pytest.approx(0.11, abs=1e-7)
 
 
+def test_a_boundary_at_kilobars_is_not_taken_for_the_measured_one():
+    table = {"T_K": [220, 270], "P_bar": [24.57, 123.41], "x_N2": [0.0269, 0.40]}
+    fluid = Fluid("soave_covolume", ["CO2", "N2"], kij=-0.08, lij=-0.06)
+    assert fluid.bubble_point(T=270.0, z=[0.6, 0.4]).P > 1000e5
+    (measured,) = measurements_in(fluid, {"bubble points": table}, 0)
+    assert [x[:13] for x in measured.predict(fluid, ["kij"]).status] == ["ok", "no such state"]
+
+
+def test_the_range_is_warned_of_once():
+    fluid = Fluid("duan_1992", "CO2")
+    table = {"T_K": [1400], "P_bar": [1000], "v_cm3_mol": [150]}
+    with pytest.warns(symeos.RangeWarning) as caught:
+        symeos.fit(fluid, "Pc", densities=table)
+    assert len(caught) == 1
+
+
 def test_bounds_hold(isotherms):
     with pytest.warns(symeos.SymeosWarning, match="at a bound"):
         result = symeos.fit(binary(), "kij", bubble_points=isotherms, bounds={"kij": (0, 0.05)})

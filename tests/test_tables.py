@@ -63,6 +63,7 @@ SAVED = {
     "declared delimiter": "sep=;\r\n" + EUROPEAN,
     "quoted decimal commas": 'sample,Th (°C),P_bar\nCafé,"-12,5",100\nb,n.d.,"2,25"\n',
     "Unicode minus": CLEAN.replace("-", "\N{MINUS SIGN}"),
+    "full-width digits": CLEAN.replace("2.25", "\uff12\uff0e\uff12\uff15"),
     "title": "Table 1. Th, as measured; by me\n\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n\n,,\n"),
     "trailing commas": CLEAN.replace("\n", ",,\n"),
@@ -93,6 +94,11 @@ def test_labels_in_other_scripts_survive(read, label, encoding):
 )
 def test_the_header_gives_the_unit(read, header, kelvin):
     assert read(f'"{header}"\n25\n')[1]["Th_C"].numbers().values == pytest.approx([kelvin])
+
+
+def test_a_first_row_without_numbers_is_not_a_line_of_units(read):
+    assert len(read("id,mode,Th\nA/1,L/V,n.d.\nA/2,L,3\n")[0]) == 2
+    assert read("id,density\n,kg/m3\na,700\n")[1]["density_g_cm3"].numbers().values == [700]
 
 
 def test_one_column_with_decimal_commas(read):

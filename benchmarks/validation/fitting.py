@@ -17,21 +17,23 @@ FAR_FROM_CRITICAL = 3.0
 near-critical parameters a weight of 0.15."""
 
 
-def volume_ratios(fluid: symeos.Fluid, table: dict[str, Any]) -> Any:
+def bubble_points(fluid: symeos.Fluid, table: dict[str, Any]) -> Any:
     T, x = (
         np.array([float(c or "nan") for c in table[h]])
         for h in ("T_K", f"x_{fluid.components[1]}_molfrac")
     )
-    found = fluid.bubble_point(T=T, z=np.column_stack([1 - x, x]))
-    return found.vapor.v / found.liquid.v
+    return fluid.bubble_point(T=T, z=np.column_stack([1 - x, x]))
 
 
 def refit(data: Path, pair: tuple[str, str], least_ratio: float) -> list[Any]:
     """The rows are chosen with the thesis's kij; the fit starts from 0."""
     fluid = symeos.Fluid("soave", pair)
     table = read_table(data / "vle" / f"{pair[1]}-{pair[0]}.csv".lower()).given()
+    theirs = bubble_points(fluid.with_parameters(kij=THESIS[pair]), table)
+    misses = abs(theirs.P / 1e3 / np.array(table["P_bar"], float) - 100)
     if least_ratio:
-        far = volume_ratios(fluid.with_parameters(kij=THESIS[pair]), table) > least_ratio
+        far = theirs.vapor.v > least_ratio * theirs.liquid.v
+        misses = misses[far]
         table = {header: np.array(cells)[far] for header, cells in table.items()}
     seconds = []
     for _ in range(2):
@@ -44,8 +46,9 @@ def refit(data: Path, pair: tuple[str, str], least_ratio: float) -> list[Any]:
         f"volume ratio above {least_ratio:g}" if least_ratio else "all",
         f"{summary['rows'] - summary['failed']} of {summary['rows']}",
         f"{result.values['kij']:.4f} ± {result.standard_errors['kij']:.4f}",
-        THESIS[pair],
         f"{summary['mean_absolute_pct']:.1f}",
+        THESIS[pair],
+        f"{np.nanmean(misses):.1f}",
         f"{min(seconds):.2f}",
     ]
 
@@ -54,5 +57,5 @@ def report(data: Path) -> str:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", symeos.FailedRowsWarning)
         rows = [refit(data, pair, ratio) for pair in THESIS for ratio in (FAR_FROM_CRITICAL, 0)]
-    header = ["Pair", "Rows", "Fitted", "kij", "Thesis", "Deviation in P, %", "Seconds"]
+    header = ["Pair", "Rows", "Fitted", "kij", "P off, %", "Thesis", "P off, %", "Seconds"]
     return "## Soave's kij from bubble pressures\n\n" + markdown_table(header, rows)

@@ -18,6 +18,12 @@ from symeos.geology._hydrate_models import Hydrates, constants, hydrates_for
 from symeos.geology._hydrate_search import Balance
 
 MODELS = ("refitted", "revised", "dubessy_1992")
+SITES = {
+    994: (2799.1, 0.0373, "491 ± 20"),
+    995: (2778.5, 0.0337, "536 ± 15"),
+    997: (2770.0, 0.0369, "482 ± 5"),
+}
+"""Water depth, gradient, and the base that Thiery (1996), ch. 5, computes."""
 FOUR_PHASES = "Lw-H-Lc-V"
 OUTLIER_SCALE = 0.003
 """In ln(a_w); about 0.3 K."""
@@ -142,6 +148,16 @@ def refit(folder: Path) -> str:
     )
 
 
+def landmarks() -> str:
+    points = [geology.hydrate_quadruple_point("CO2", "Q2", model=model) for model in MODELS]
+    rows = [["Q2 of CO2, K and bar", "283.1, 45", *(f"{x.T:.2f}, {x.P / 1e5:.1f}" for x in points)]]
+    for name, (water_depth, gradient, thesis) in SITES.items():
+        site = {"water_depth": water_depth, "gradient": gradient, "T_seafloor": 276.75}
+        bases = [geology.hydrate_zone(**site, model=model).base for model in MODELS]
+        rows.append([f"Base at ODP site {name}, m", thesis, *(f"{x:.0f}" for x in bases)])
+    return markdown_table(["Quantity", "Reference", *MODELS], rows)
+
+
 def report(data: Path) -> str:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", symeos.SymeosWarning)
@@ -154,4 +170,4 @@ def report(data: Path) -> str:
             cells = [f"{abs(x).mean():.2f} ({x.mean():+.2f})" for x in by_model]
             rows.append((name, len(by_model[0]), *cells))
     title = "## Hydrates: mean absolute deviation (and bias) of T at the measured P, in K"
-    return "\n\n".join([title, markdown_table(["Data", "Rows", *MODELS], rows), fits])
+    return "\n\n".join([title, markdown_table(["Data", "Rows", *MODELS], rows), landmarks(), fits])
