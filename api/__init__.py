@@ -16,8 +16,11 @@ from symeos._errors import (
 )
 from symeos._fit import fit
 from symeos._fluid import Fluid
+from symeos._global_result import GlobalPhaseDiagram
+from symeos._global_scan import global_phase_diagram
 from symeos._lee_kesler import lee_kesler_volume
 from symeos._potential import Mixture
+from symeos._singular_search import singular_points
 from symeos._state import State
 from symeos._threads import set_threads
 
@@ -28,6 +31,7 @@ __all__ = [
     "DeclarationError",
     "FailedRowsWarning",
     "Fluid",
+    "GlobalPhaseDiagram",
     "InputError",
     "Mixture",
     "NoSuchStateError",
@@ -36,6 +40,8 @@ __all__ = [
     "SymeosError",
     "SymeosWarning",
     "fit",
+    "global_phase_diagram",
     "lee_kesler_volume",
     "set_threads",
+    "singular_points",
 ]

@@ -39,7 +39,9 @@ def _branch_from(component: int, segments: list[Segment]) -> _Branch | None:
     return None
 
 
-def classify(engine: Engine, web: CriticalWeb, has_azeotrope: bool) -> Classification:
+def classify(
+    engine: Engine, web: CriticalWeb, has_azeotrope: bool, unmixes_colder: bool
+) -> Classification:
     branches = []
     for component, name in enumerate(engine.components):
         branch = _branch_from(component, web.segments)
@@ -56,9 +58,12 @@ def classify(engine: Engine, web: CriticalWeb, has_azeotrope: bool) -> Classific
     fates = [branch.fate for branch in branches]
 
     if fates == ["pure component"] * 2:
-        kind = detail = "I" if not others else "II" if all(x.is_upper for x in others) else "VI"
+        kind = detail = "II" if all(x.is_upper for x in others) else "VI"
+        if not others and not unmixes_colder:
+            kind = detail = "I"
     elif fates == [END_POINT] * 2:
-        kind = detail = "IV" if any(_rises_from_an_end(x) for x in web.segments) else "V"
+        rises = unmixes_colder or any(map(_rises_from_an_end, web.segments))
+        kind = detail = "IV" if rises else "V"
         lines = [branch.end.line for branch in branches if branch.end]
         if kind == "IV" and None not in lines and lines[0] is not lines[1] and len(others) == 1:
             detail = "IV*"

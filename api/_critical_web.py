@@ -74,7 +74,7 @@ def _is_stable(path: Path, points: Array) -> list[bool]:
 
 class CriticalWeb:
     def __init__(self, engine: Engine, limits: Limits) -> None:
-        self._engine, self._limits = engine, limits
+        self._engine, self.limits = engine, limits
         self._critical = critical_equations(engine)
         data = self._critical.problem.data
         self.end_equations = Equations(engine, end_point_system, 6, 2, data=data)
@@ -97,10 +97,18 @@ class CriticalWeb:
                 break
             for end in self.ends[known:]:
                 self._test_beside(end, lines)
+        self.whole_lines = [line.path for line in lines]
+
+    def unmixing_temperature(self) -> float | None:
+        """Roughly where the liquid turns unstable on cooling from the limit to nearly 0 K."""
+        T = self.limits.T_min * np.geomspace(1, 1e-8, 49)
+        P = 0.01 * self._engine.landmarks["Pc"].min()
+        cells, _ = self._engine.run(_UNMIXING, T, P, [0.5, 0.5], 0, 3, quiet=True)
+        return next(iter(T[cells[:, 0] < 0].tolist()), None)
 
     def _add_detached_lines(self, paths: list[Path]) -> None:
         """Look along isobars for the temperatures at which the liquid starts to unmix."""
-        marks, limits, critical = self._engine.landmarks, self._limits, self._critical
+        marks, limits, critical = self._engine.landmarks, self.limits, self._critical
         T = np.geomspace(limits.T_min * 1.0001, 1.2 * marks["Tc"].max(), 36)
         pressures = [0.999 * limits.P_max, min(2 * marks["Pc"].max(), 0.5 * limits.P_max)]
         P = np.array([*pressures, 0.01 * marks["Pc"].min()])
@@ -158,7 +166,7 @@ class CriticalWeb:
                 line.test([row + offset for offset in (-0.1, -0.003, 0.003, 0.1)])
                 return
         found = self._critical.trace_both_ways(
-            x, self._critical.unit(PRESSURE), self._limits, spacing=0.6
+            x, self._critical.unit(PRESSURE), self.limits, spacing=0.6
         )
         if len(found) > 1:
             lines.append(self._tested(found))
@@ -235,7 +243,12 @@ class CriticalWeb:
     def _trace_three_phase(self, end: CriticalEnd, x: Array) -> None:
         triple, (critical, other) = self._triple, coexisting.ln_densities(self.end_equations, x)
         apart = np.abs(critical - other).max()
-        limits = replace(self._limits, P_min=1e-250)
+        limits = replace(self.limits, P_min=1e-250)
+        if x[DENSITIES:].min() < np.log(1e-240):
+            self.notes.append(
+                f"The three-phase line at {np.exp(x[LN_T]):.6g} K is too dilute to trace."
+            )
+            return
         for gap in np.array([1.0, 0.25, 3.0]) * min(0.02, 0.15 * apart):
             halves = coexisting.split_critical(self._engine, np.exp(x[LN_T]), np.exp(critical), gap)
             guess = np.concatenate([x[:DENSITIES], *halves, other])

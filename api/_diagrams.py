@@ -113,11 +113,27 @@ class PhaseDiagram(Tabular):
         return plot_diagram(self, ax)
 
 
+def _reaches_zero(engine: Engine) -> bool:
+    """A model of no real fluid says so by a range that starts at 0 K."""
+    return engine.T_range is not None and engine.T_range[0] == 0
+
+
+def critical_web(engine: Engine, T_min: Any, P_max: Any) -> CriticalWeb:
+    """The default limit is lowered if the line from a pure component runs into it."""
+    coldest = _COLDEST * engine.landmarks["Tc"].min()
+    for factor in (0.1, 0.01) if _reaches_zero(engine) else (1.0, 0.1):
+        web = CriticalWeb(engine, window(engine, T_min or factor * coldest, P_max, negative=True))
+        ends = [{x.path.start, x.path.end} for x in web.segments]
+        if T_min or {"pure component", "lowest temperature"} not in ends:
+            break
+    return web
+
+
 def phase_diagram(engine: Engine, T_min: Any, P_max: Any) -> PhaseDiagram:
     require_size(engine, 2, "A phase diagram")
-    marks = engine.landmarks
-    limits = window(engine, _COLDEST * marks["Tc"].min() if T_min is None else T_min, P_max, True)
-    web = CriticalWeb(engine, limits)
+    window(engine, T_min, P_max, negative=True)
+    marks, web = engine.landmarks, critical_web(engine, T_min, P_max)
+    limits = web.limits
     saturation = [
         Binodal(
             engine,
@@ -128,7 +144,13 @@ def phase_diagram(engine: Engine, T_min: Any, P_max: Any) -> PhaseDiagram:
         if marks["found"][k] and marks["Tc"][k] > limits.T_min
     ]
     azeotropes = [_azeotrope(path) for path in azeotropic_paths(engine, web, saturation, limits)]
-    kind = classify(engine, web, bool(azeotropes))
+    kind = classify(engine, web, bool(azeotropes), unmixes_colder=False)
+    searches_colder = kind.type in ("I", "V") and T_min is None and _reaches_zero(engine)
+    if searches_colder and (T := web.unmixing_temperature()):
+        kind = classify(engine, web, bool(azeotropes), unmixes_colder=True)
+        web.notes.append(f"The liquid unmixes below about T = {T:.1g}, too cold for these lines.")
+    elif searches_colder:
+        web.notes.append(f"The liquid stays mixed down to T = {1e-8 * limits.T_min:.1g}.")
     points = [_end_point(web, end, end.x) for end in web.ends if end.x is not None]
     points += [point for line in azeotropes for point in _azeotropic_ends(line)]
     return PhaseDiagram(

@@ -122,11 +122,13 @@ class Equations:
         direction[variable] = sign
         return direction
 
-    def solve(self, guess: Array, normal: Array | None = None) -> Array | None:
+    def solve(
+        self, guess: Array, normal: Array | None = None, iterations: int = 40
+    ) -> Array | None:
         """The solution near `guess`; on a curve, the one at right angles to `normal` from it."""
         x = np.array(guess, float)
         direction = x if normal is None else np.array(normal, float)
-        return x if fast_call(solve_entry)(*self.context, x, direction) else None
+        return x if fast_call(solve_entry)(*self.context, x, direction, iterations) else None
 
     def data_at(self, points: Array) -> Array:
         out = np.empty((len(points), len(self.problem.data)))

@@ -20,9 +20,11 @@ def _open(fluid: int, z: Vector, storage: Vector) -> Core:
 
 
 @entry
-def solve_entry(fluid: int, z: Vector, problem: Problem, x: Vector, normal: Vector) -> bool:
+def solve_entry(
+    fluid: int, z: Vector, problem: Problem, x: Vector, normal: Vector, limit: int
+) -> bool:
     storage = np.empty(storage_length(fluid))
-    iterations = newton(_open(fluid, z, storage), problem, x, normal, vector(len(x)), 40)
+    iterations = newton(_open(fluid, z, storage), problem, x, normal, vector(len(x)), limit)
     keep(storage)
     return iterations != FAILED
 
