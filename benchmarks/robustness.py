@@ -1,0 +1,139 @@
+"""`make robustness`: our faults on hard states, beside the peers' on the same states."""
+
+import argparse
+import multiprocessing
+import os
+import warnings
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import symeos
+from benchmarks import peers
+from benchmarks.oracle import Oracle
+from benchmarks.reports import markdown_table
+from benchmarks.sweep import MIXTURES, States, count_faults, fluid_of, hard_states
+
+_WRONG_BY = 1e-6
+"""A peer's answer counts as wrong if its Gibbs energy is this much higher, in RT."""
+_PATIENCE_SECONDS = 5.0
+
+Flasher = Callable[[float, float, Any], tuple[float, Any, Any]]
+
+
+def _feos(fluid: symeos.Fluid) -> Flasher:
+    import feos
+    import si_units as si
+
+    model = peers.feos_model(fluid)
+
+    def flash(T: float, P: float, z: Any) -> tuple[float, Any, Any]:
+        try:
+            split = feos.PhaseEquilibrium.tp_flash(model, T * si.KELVIN, P * si.PASCAL, z)
+        except RuntimeError as error:
+            if "No phase split" in str(error):
+                return 0.0, z, z
+            raise
+        x, y = split.liquid.molefracs, split.vapor.molefracs
+        return (z - x) @ (y - x) / ((y - x) @ (y - x)), x, y
+
+    return flash
+
+
+def _thermopack(fluid: symeos.Fluid) -> Flasher:
+    model = peers.thermopack_model(fluid)
+
+    def flash(T: float, P: float, z: Any) -> tuple[float, Any, Any]:
+        split = model.two_phase_tpflash(T, P, z)
+        return (split.betaV, split.x, split.y) if split.phase == model.TWOPH else (0.0, z, z)
+
+    return flash
+
+
+def _yaeos(fluid: symeos.Fluid) -> Flasher:
+    model = peers.yaeos_model(fluid)
+
+    def flash(T: float, P: float, z: Any) -> tuple[float, Any, Any]:
+        split = model.flash_pt(z, P / 1e5, T)
+        return (split["beta"], split["x"], split["y"]) if not split["beta"] <= 0 else (0.0, z, z)
+
+    return flash
+
+
+_PEERS = {"feos": _feos, "thermopack": _thermopack, "yaeos": _yaeos}
+
+
+def _work(peer: str, name: str, states: States, shared: Any, progress: Any) -> None:
+    for stream in (1, 2):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+    flash = _PEERS[peer](fluid_of(name))
+    answers = np.frombuffer(shared).reshape(len(states.T), -1)
+    while progress.value < len(states.T):
+        k = progress.value
+        progress.value += 1
+        try:
+            answers[k] = np.hstack(flash(states.T[k], states.P[k], states.z[k]))
+        except BaseException:  # a Rust panic is not an Exception
+            continue
+
+
+def _answers(peer: str, name: str, states: States) -> Any:
+    """In a child process, which is replaced when the peer ends it or hangs."""
+    context = multiprocessing.get_context("fork")
+    shared = context.RawArray("d", len(states.T) * (1 + 2 * states.z.shape[1]))
+    answers, progress = np.frombuffer(shared).reshape(len(states.T), -1), context.RawValue("q", 0)
+    answers[:] = np.nan
+    while progress.value < len(states.T):
+        child = context.Process(target=_work, args=(peer, name, states, shared, progress))
+        started, seen = progress.value, -1
+        child.start()
+        while child.is_alive() and seen != progress.value:
+            seen = progress.value
+            child.join(_PATIENCE_SECONDS)
+        child.kill()
+        child.join()
+        if progress.value == started:
+            raise SystemExit(f"{peer} does not start.")
+    return answers
+
+
+def _peer_faults(peer: str, name: str, states: States, least: Any) -> Counter[str]:
+    answers, size = _answers(peer, name, states), states.z.shape[1]
+    share, x = answers[:, :1], answers[:, 1:].reshape(-1, 2, size)
+    shares = np.hstack([1 - share, share])
+    with np.errstate(all="ignore"):
+        gibbs = (shares * Oracle(fluid_of(name)).gibbs(states.T, states.P, x)).sum(axis=1)
+    unbalanced = np.abs(np.einsum("sk,skc->sc", shares, x) - states.z).max(axis=1) > 1e-5
+    failed = ~np.isfinite(gibbs)
+    wrong = ~failed & ((gibbs > least + _WRONG_BY) | unbalanced)
+    return Counter(failed=int(failed.sum()), wrong=int(wrong.sum()))
+
+
+def _row(name: str, count: int, seed: int) -> list[Any]:
+    fluid, ours = fluid_of(name), count_faults(name, count, seed)
+    states = hard_states(fluid, count, seed)
+    flash = fluid.flash(T=states.T, P=states.P, z=states.z)
+    x = np.stack([phase.z for phase in flash.phases], axis=1)
+    least = np.nansum(flash.fractions * Oracle(fluid).gibbs(states.T, states.P, x), axis=1)
+    theirs = [_peer_faults(peer, name, states, least) for peer in _PEERS]
+    faults = "; ".join(f"{number} ({kind})" for kind, number in ours.items()) or 0
+    cells = [f"{found['failed']} / {found['wrong']}" for found in theirs]
+    return [name, count, int((flash.phase_count > 2).sum()), faults, *cells]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--states", type=int, default=9000, help="for each mixture")
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    warnings.simplefilter("ignore")
+    rows = [_row(name, options.states, options.seed) for name in MIXTURES]
+    header = ["Mixture", "States", "With 3+ phases", "symeos faults"]
+    print(markdown_table([*header, *(f"{peer} failed / wrong" for peer in _PEERS)], rows))
+    raise SystemExit(any(row[3] for row in rows))
+
+
+if __name__ == "__main__":
+    main()

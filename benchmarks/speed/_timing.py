@@ -1,0 +1,45 @@
+"""Timing that a busy machine disturbs least."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import symeos
+
+_ROUNDS, _ROUND_SECONDS = 7, 0.02
+
+
+def best_seconds(calls: Mapping[str, Callable[[], Any]]) -> dict[str, float]:
+    """The least time of each call. The contenders take turns, so that drift hits all alike."""
+    repeats, best = {}, dict.fromkeys(calls, float("inf"))
+    for name, call in calls.items():
+        call()
+        repeats[name] = max(1, int(_ROUND_SECONDS / _seconds(call, 1)))
+    for _ in range(_ROUNDS):
+        for name, call in calls.items():
+            best[name] = min(best[name], _seconds(call, repeats[name]))
+    return best
+
+
+def _seconds(call: Callable[[], Any], repeats: int) -> float:
+    started = time.perf_counter()
+    for _ in range(repeats):
+        call()
+    return (time.perf_counter() - started) / repeats
+
+
+@contextmanager
+def threads(count: int | None) -> Iterator[None]:
+    symeos.set_threads(count)
+    try:
+        yield
+    finally:
+        symeos.set_threads(None)
+
+
+def duration(seconds: float) -> str:
+    unit, name = next(
+        x for x in ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (0, "ns")) if seconds >= x[0]
+    )
+    return f"{float(f'{seconds / (unit or 1e-9):.3g}'):g} {name}"
