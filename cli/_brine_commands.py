@@ -130,7 +130,7 @@ def solubility(
         P is None and not has_amount and isinstance(gases, str)
     ):
         raise InputError("Give --T and --P for a solubility, or --molality or --x for a pressure.")
-    inputs = {name: given[name] for name in ("T", "P") if name in given}
+    inputs: dict[str, Any] = {name: given[name] for name in ("T", "P") if name in given}
     inputs["salinity"] = given["brine"].salinity
     if has_amount and isinstance(gases, str):
         column = f"m_{canonical(gases)}_mol_kg" if x is None else f"x_{canonical(gases)}"

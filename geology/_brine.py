@@ -153,7 +153,7 @@ def read_brine(brine: Any) -> Brine:
 
 def _dissolved(amounts: dict[str, Array], by_weight: bool) -> Brine:
     quantity = "weight per cent" if by_weight else "molality"
-    problems = []
+    problems: list[tuple[Any, str]] = []
     for name, amount in amounts.items():
         problems.append((amount < 0, f"the {quantity} of {name} is negative"))
         problems.append((~np.isfinite(amount), f"the {quantity} of {name} is not a finite number"))

@@ -203,7 +203,10 @@ _GASES = {
     "henry_margules": ("CO2", "H2S", "CH4"),
     "kruppa": ("CO2",),
 }
-_FALLBACKS = {("CH4",): ["duan_1992"], ("CO2",): ["duan_sun_2003"]}
+_FALLBACKS: dict[tuple[str, ...], list[str]] = {
+    ("CH4",): ["duan_1992"],
+    ("CO2",): ["duan_sun_2003"],
+}
 
 
 @cache

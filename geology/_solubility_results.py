@@ -112,7 +112,7 @@ class GasSolubility(Result):
 def _broken(x: Any, y: Any, rows: Any, ok: Any) -> tuple[Any, Any]:
     """With a gap wherever a line's evenly spaced rows skip one that failed."""
     steps = abs(np.diff(rows))
-    gaps = 1 + np.flatnonzero(steps > steps.min()) if len(steps) and not ok.all() else []
+    gaps: Any = 1 + np.flatnonzero(steps > steps.min()) if len(steps) and not ok.all() else []
     return np.insert(x, gaps, np.nan), np.insert(y, gaps, np.nan)
 
 

@@ -141,8 +141,9 @@ def critical_point(*, T: Any = None, salinity: Any = None, brine: Any = None) ->
         raise InputError("A critical point takes either T or a salinity.")
     if T is None:
         rows, bulk = _with_salinity(what, salinity, brine)
-        x, ends = mole_fraction(bulk), (np.full(rows.size, end) for end in (T_CRITICAL, _HOTTEST))
-        t = roots_between(lambda t, k: driesner.critical_fraction(t) - x[k], *ends)
+        x = mole_fraction(bulk)
+        low, high = (np.full(rows.size, end) for end in (T_CRITICAL, _HOTTEST))
+        t = roots_between(lambda t, k: driesner.critical_fraction(t) - x[k], low, high)
         most = 100 * mass_fraction(driesner.critical_fraction(_HOTTEST))
         cause = f"the critical curve is known up to 1000 C, where it has {most:.1f} wt% NaCl"
         rows.fail(np.isnan(t), NoSuchStateError, cause)

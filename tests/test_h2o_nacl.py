@@ -184,3 +184,11 @@ def test_warnings():
         found = h2o_nacl.coexistence(T=[673.15, np.nan, 673.15], P=[230e5, 230e5, 500e5])
     assert len(caught) == 1
     assert np.isfinite(found.liquid.density).tolist() == [True, False, False]
+
+
+def test_a_curve_plots_in_celsius_and_bar():
+    from matplotlib import pyplot
+
+    (line,) = h2o_nacl.critical_point(T=kelvin(400, 500)).plot().lines
+    assert line.get_xydata() == pytest.approx(np.array([[400, 281.2479], [500, 581.2032]]))
+    pyplot.close("all")
