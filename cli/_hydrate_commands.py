@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import typer
@@ -12,6 +12,7 @@ from symeos._substances import canonical
 from symeos._table_headers import parse_choices
 from symeos._table_writer import check_destination
 from symeos.cli import _units
+from symeos.cli._brine_commands import _gas
 from symeos.cli._shared import Out, Plot, Pressure, Temperature, deliver
 
 Brine = Annotated[
@@ -20,24 +21,10 @@ Brine = Annotated[
 HydrateModel = Annotated[
     str | None, typer.Option("--model", "-m", help="refitted (default), revised or dubessy_1992.")
 ]
+_FRACTION = {"": 1.0, "%": 0.01}
 _LENGTH = {"": 1.0, "m": 1.0, "km": 1e3, "ft": 0.3048}
 _GRADIENT = {"": 1e-3, "K/km": 1e-3, "C/km": 1e-3, "K/m": 1.0, "C/m": 1.0}
 _CURVE_POINTS, _PROFILE_POINTS = 120, 301
-
-
-def _gas(words: list[str]) -> Any:
-    parts = [part for word in words for part in word.split(",")]
-    if len(parts) == 1 and "=" not in parts[0]:
-        return parts[0]
-    try:
-        gas = {name.strip(): float(share) for name, share in (part.split("=") for part in parts)}
-    except ValueError:
-        raise InputError(
-            f"Give one gas, or each a fraction as CH4=0.9 CO2=0.1; not {words}."
-        ) from None
-    if len(gas) < len(parts):
-        raise InputError(f"A gas is named twice in {words}.")
-    return gas
 
 
 def hydrate(
@@ -62,7 +49,7 @@ def hydrate(
     from symeos import geology
     from symeos.geology._rows import quietly
 
-    guests, options = _gas(gas), {"brine": brine, "model": model}
+    guests, options = _gas(gas, _FRACTION), {"brine": brine, "model": model}
     if point is not None and (T, P, water) != (None, None, None):
         raise InputError("A quadruple point takes no --T, --P or --water.")
     if point is not None:
@@ -137,7 +124,7 @@ def hydrate_zone(
     if depth is not None:
         depths = _units.quantities(depth, _LENGTH, "depth")
         return deliver(geology.methane_saturation(depths, **site), out, plot)
-    zone = geology.hydrate_zone(gas=_gas([gas]), **site)
+    zone = geology.hydrate_zone(gas=_gas([gas], _FRACTION), **site)
     if plot is not None and np.ndim(zone.base):
         raise InputError("--plot takes one site.")
     deliver(zone, out)
