@@ -104,7 +104,9 @@ class CriticalWeb:
         T = self.limits.T_min * np.geomspace(1, 1e-8, 49)
         P = 0.01 * self._engine.landmarks["Pc"].min()
         cells, _ = self._engine.run(_UNMIXING, T, P, [0.5, 0.5], 0, 3, quiet=True)
-        return next(iter(T[cells[:, 0] < 0].tolist()), None)
+        # Closer to the covolume than this, the curvature is rounding error.
+        resolved = cells[:, 1:] @ self._engine.landmarks["covolume"] < 0.9999
+        return next(iter(T[resolved & (cells[:, 0] < 0)].tolist()), None)
 
     def _add_detached_lines(self, paths: list[Path]) -> None:
         """Look along isobars for the temperatures at which the liquid starts to unmix."""

@@ -82,7 +82,7 @@ class PhaseDiagram(Tabular):
                 v, z = (
                     (phases[k].v, phases[k].z)
                     if k < len(phases)
-                    else (T * np.nan, T[:, None] * [np.nan] * 2)
+                    else (T * np.nan, np.full((len(T), 2), np.nan))
                 )
                 block |= phase_columns(
                     self.components, np.atleast_1d(v), np.atleast_2d(z), f"_{k + 1}"
@@ -150,7 +150,7 @@ def phase_diagram(engine: Engine, T_min: Any, P_max: Any) -> PhaseDiagram:
         kind = classify(engine, web, bool(azeotropes), unmixes_colder=True)
         web.notes.append(f"The liquid unmixes below about T = {T:.1g}, too cold for these lines.")
     elif searches_colder:
-        web.notes.append(f"The liquid stays mixed down to T = {1e-8 * limits.T_min:.1g}.")
+        web.notes.append("No unmixing of the liquid was found, down to nearly T = 0.")
     points = [_end_point(web, end, end.x) for end in web.ends if end.x is not None]
     points += [point for line in azeotropes for point in _azeotropic_ends(line)]
     return PhaseDiagram(

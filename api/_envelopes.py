@@ -1,11 +1,18 @@
 """Curves at a fixed composition: the phase envelope and the spinodal."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from symeos._coexisting import coexistence_equations, ln_densities, merged_critical
+from symeos._coexisting import (
+    closest_pair,
+    coexistence_equations,
+    ln_densities,
+    merged_critical,
+    stability,
+)
 from symeos._critical_lines import critical_equations, pure_critical_cells, window
 from symeos._curves import Curve, Spinodal
 from symeos._engine import Engine, Job, number
@@ -21,13 +28,14 @@ from symeos.solvers.variables import DENSITIES, LN_T, PRESSURE
 
 _START = Job(envelope_start_job, "phase envelope")
 _SATURATION = Job(saturation_job, "saturation", "T")
+_MOST_BRANCHES = 6
 _LOW = ("lowest pressure", "lowest temperature")
 
 
 class Envelope(Curve):
     """The dew and bubble points of one composition. `phases` are the feed and the new phase.
 
-    An open envelope can have several branches, which follow each other; `branch` numbers them.
+    Where different phases can appear there is a branch for each; `branch` numbers them.
     """
 
     __slots__ = ("_branch", "_critical", "_extremes")
@@ -147,14 +155,42 @@ def _envelope_paths(engine: Engine, z: Array, limits: Limits) -> list[Path]:
             continue
         path = equations.trace_both_ways(x, direction, limits, crosses=True)
         paths += [path] if len(path) > 1 else []
-        if len(path) > 1 and path.start in _LOW and path.end in _LOW:
-            break
+        if len(path) > 1 and path.start in _LOW and path.end in _LOW and _looks_stable(path):
+            return paths
+    # The list grows: each branch may lose its stability to yet another phase.
+    for path in paths:
+        for x, direction in _other_branches(path):
+            if len(paths) < _MOST_BRANCHES and all(known.row_of(x) is None for known in paths):
+                branch = equations.trace_both_ways(x, direction, limits, crosses=True)
+                paths += [branch] if len(branch) > 1 else []
     if not paths:
         raise NoSuchStateError(
             f"No bubble or dew point of z = {z.tolist()} was found above {limits.T_min:.6g} K and "
             f"from {limits.P_min:.6g} to {limits.P_max:.6g} Pa."
         )
     return paths
+
+
+def _looks_stable(path: Path) -> bool:
+    """A third phase, if there is one, is there over a long stretch or at an end."""
+    rows = [*range(0, len(path) - 1, 12), -1]
+    return bool(stability(path.equations, path.points[rows])[0].all())
+
+
+def _other_branches(path: Path) -> Iterator[tuple[Array, Array]]:
+    """Where a branch turns unstable, a point on the boundary of the phase that appears first."""
+    equations = path.equations
+    stable, trials = stability(equations, path.points)
+    for k in np.flatnonzero(stable[:-1] != stable[1:]):
+        row = k + int(stable[k])
+        guess = equations.point(
+            path.T[row], path.P[row], equations.densities(path.points[row]), trials[row]
+        )
+        for direction in (equations.unit(PRESSURE), equations.unit(LN_T)):
+            x = equations.solve(guess, direction)
+            if x is not None and closest_pair(equations, x)[0] > 0.01:
+                yield x, direction
+                break
 
 
 def _entry_point(path: Path, limits: Limits) -> Any:

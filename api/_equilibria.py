@@ -96,17 +96,26 @@ class Flash(_Phases):
 
     @property
     def phase_count(self) -> Any:
+        if self._codes is None:
+            return sum([share == share for share in self._shares.tolist()])
         return frozen(np.isfinite(self._shares).sum(axis=-1))
 
     @property
+    def _most_phases(self) -> int:
+        count = self.phase_count
+        return count if self._codes is None else int(count.max(initial=1))
+
+    @property
     def phases(self) -> tuple[State, ...]:
-        count, length = int(np.max(self.phase_count, initial=1)), self._engine.phase_length + 1
-        return tuple(self._phase(k * length) for k in range(count))
+        length = self._engine.phase_length + 1
+        return tuple([self._phase(k * length) for k in range(self._most_phases)])
 
     @property
     def fractions(self) -> Any:
         """Each phase's share of the moles, along the last axis."""
-        shares = self._shares[..., : np.max(self.phase_count, initial=1)]
+        shares = self._shares[..., : self._most_phases]
+        if self._codes is None:
+            return frozen(shares)
         return frozen(np.where(np.isnan(shares) & np.isfinite(shares[..., :1]), 0.0, shares))
 
     @property

@@ -57,7 +57,7 @@ def _seeded_cells(subtypes: Any) -> Iterator[tuple[int, int, int]]:
 
 
 class _Runner:
-    """Runs the tasks that the log lacks. One that fails is recorded, and tried again on resuming."""
+    """Runs the tasks that the log lacks. A failure is recorded, and tried again on resuming."""
 
     def __init__(self, log: ScanLog, executor: Executor | None, bar: Any, stack: ExitStack) -> None:
         self._log, self._executor, self._bar, self._stack = log, executor, bar, stack
@@ -125,9 +125,9 @@ def global_phase_diagram(
     if set(engine.parameters.offsets(x[0])) & set(engine.parameters.offsets(y[0])):
         raise InputError(f"{x[0]} and {y[0]} must be different parameters.")
     window(engine, T_min, P_max, negative=True)
-    axes, origin = (x_axis, y_axis), fluid_at(fluid, {x[0]: xs[0], y[0]: ys[0]})
+    axes = (x_axis, y_axis)
     scan = {"model": fluid.model, "components": fluid.components, "limits": limits}
-    scan["parameters"] = {k: np.nan_to_num(v).tolist() for k, v in origin.parameters.items()}
+    scan["parameters"] = {k: np.nan_to_num(v).tolist() for k, v in fluid.parameters.items()}
     scan |= {"x": [x[0], xs.tolist()], "y": [y[0], ys.tolist()]}
     log = ScanLog(None if checkpoint is None else Path(checkpoint), scan)
     # Compile here, once, what every worker would.
@@ -172,9 +172,6 @@ def global_phase_diagram(
         )
     diagram = from_records(log.header, log.records)
     if diagram.failures:
-        warn(
-            FailedRowsWarning(
-                f"{len(diagram.failures)} parts of the scan failed, such as the {diagram.failures[0]} See `.failures`."
-            )
-        )
+        message = f"{len(diagram.failures)} parts of the scan failed, such as the"
+        warn(FailedRowsWarning(f"{message} {diagram.failures[0]} See `.failures`."))
     return diagram

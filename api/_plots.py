@@ -7,19 +7,32 @@ import numpy as np
 
 from symeos._curves import Azeotrope, Binodal, CriticalLine, Spinodal, ThreePhaseLine
 from symeos._envelopes import Envelope
-from symeos._figures import BLUE, GREEN, INK, ORANGE, P_LABEL, PURPLE, RED, T_LABEL
-from symeos._figures import axes, formula, legend, system_name
+from symeos._figures import (
+    BLUE,
+    GREEN,
+    INK,
+    ORANGE,
+    P_LABEL,
+    PURPLE,
+    RED,
+    T_LABEL,
+    axes,
+    formula,
+    legend,
+    system_name,
+)
 
-_LINES: dict[type, dict[str, Any]] = {
+LINES: dict[type, dict[str, Any]] = {
     Binodal: {"color": INK, "linewidth": 1.0, "label": "saturation"},
     CriticalLine: {"color": BLUE, "label": "critical line"},
     ThreePhaseLine: {"color": RED, "linestyle": "--", "label": "three-phase line"},
     Azeotrope: {"color": GREEN, "linestyle": "-.", "label": "azeotrope"},
     Spinodal: {"color": PURPLE, "label": "spinodal"},
 }
-_END_POINTS = {
-    "UCEP": ("^", RED, "upper critical end point"),
-    "LCEP": ("v", RED, "lower critical end point"),
+END_POINTS = {
+    "UCEP": ("^", RED, "UCEP"),
+    "LCEP": ("v", RED, "LCEP"),
+    **dict.fromkeys(("PAEP", "CAEP", "HAEP"), ("D", GREEN, "azeotropic end")),
 }
 
 
@@ -47,7 +60,7 @@ def _draw(ax: Any, curve: Any) -> None:
         _draw_envelope(ax, curve)
         return
     stable = getattr(curve, "stable", np.ones(len(curve), bool))
-    _part(ax, curve.T, curve.P, stable, **_LINES[type(curve)])
+    _part(ax, curve.T, curve.P, stable, **LINES[type(curve)])
     _part(ax, curve.T, curve.P, ~stable, color=BLUE, linestyle=":", label="unstable")
     for row, reason in zip((0, -1), curve.ends, strict=True):
         if isinstance(curve, CriticalLine) and reason == "pure component":
@@ -85,7 +98,14 @@ def _crop(ax: Any, curves: Sequence[Any], landmarks: Sequence[float]) -> None:
         [curve.T[(top >= curve.P) & (1e-3 * top < np.abs(curve.P))] for curve in curves]
     )
     margin = 0.07 * np.ptp(shown) + 1e-3 * shown.max()
-    ax.set_xlim(shown.min() - margin, shown.max() + margin)
+    ax.set_xlim(shown.min() - margin, shown.max() + 2.2 * margin)
+
+
+def _relabel_if_reduced(ax: Any, engine: Any) -> None:
+    """A model whose gas constant is 1 knows neither kelvins nor bars."""
+    if engine.R == 1:
+        ax.set(xlabel="Reduced temperature", ylabel="Reduced pressure")
+        ax.yaxis.set_major_formatter(lambda value, _: f"{value * 1e5:.6g}")
 
 
 def plot_curves(curves: Sequence[Any], ax: Any) -> Any:
@@ -107,6 +127,7 @@ def plot_curves(curves: Sequence[Any], ax: Any) -> Any:
             ax.set_ylim(top=min(ax.get_ylim()[1], 5 * engine.landmarks["Pc"].max() / 1e5))
         else:
             _crop(ax, curves, engine.landmarks["Pc"])
+    _relabel_if_reduced(ax, engine)
     legend(ax)
     return ax
 
@@ -117,8 +138,9 @@ def plot_diagram(diagram: Any, ax: Any) -> Any:
     for curve in curves:
         _draw(ax, curve)
     for point in diagram.end_points:
-        _mark(ax, point, *_END_POINTS.get(point.kind, ("D", GREEN, "azeotropic end point")))
+        _mark(ax, point, *END_POINTS[point.kind])
     if curves:
+        _relabel_if_reduced(ax, curves[0]._engine)
         _crop(
             ax, curves, [*curves[0]._engine.landmarks["Pc"], *(x.P / 2 for x in diagram.end_points)]
         )

@@ -40,7 +40,7 @@ class Axis(NamedTuple):
 
 
 class _Phase:
-    """A/(RTV) of one phase, as a series in relative changes of rho_1, rho_2, T, then in the axes."""
+    """A/(RTV) of one phase, as a series in relative changes of rho_1, rho_2, T, and in the axes."""
 
     def __init__(self, engine: Engine, axes: Sequence[Axis], ring: SeriesRing) -> None:
         self._engine, self._axes, self.ring = engine, axes, ring

@@ -44,7 +44,7 @@ def thermopack_model(fluid: symeos.Fluid) -> Any:
     )
     for i, j in np.argwhere(np.triu(kij)):
         model.set_kij(i + 1, j + 1, kij[i, j])
-    model.set_tmin(10.0)
+    model.set_tmin(2.0)
     return model
 
 

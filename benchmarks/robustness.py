@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import symeos
-from benchmarks import peers
+from benchmarks import binary_types, peers
 from benchmarks.oracle import Oracle
 from benchmarks.reports import markdown_table
 from benchmarks.sweep import MIXTURES, States, count_faults, fluid_of, hard_states
@@ -132,6 +132,7 @@ def main() -> None:
     rows = [_row(name, options.states, options.seed) for name in MIXTURES]
     header = ["Mixture", "States", "With 3+ phases", "symeos faults"]
     print(markdown_table([*header, *(f"{peer} failed / wrong" for peer in _PEERS)], rows))
+    print(f"\n{binary_types.report()}")
     raise SystemExit(any(row[3] for row in rows))
 
 

@@ -13,10 +13,10 @@ from symeos.solvers.jit import inline, jit
 from symeos.solvers.linear import clip, copy, dot, fill, scale, total
 from symeos.solvers.memory import Integers, Matrix, Vector, location_of, matrix, row, vector
 from symeos.solvers.newton import FAILED, newton
-from symeos.solvers.stability import is_outer_root, is_stable
+from symeos.solvers.stability import is_stable
 from symeos.solvers.step_control import narrowest_gap
 from symeos.solvers.variables import DENSITIES, LN_T, PRESSURE, Problem, phase_start
-from symeos.solvers.volumes import LIQUID, VAPOR, density_at
+from symeos.solvers.volumes import LIQUID, VAPOR, density_at, is_outer_root
 from symeos.solvers.wilson import normalize, raoult, volatility
 
 
@@ -27,6 +27,7 @@ class Kind(NamedTuple):
     is_dew: bool
     is_normal: bool
     vapor_packing: float
+    reduced_vapor_density: float
 
 
 @jit
@@ -69,6 +70,12 @@ def _guess(core: Core, z: Vector, dew: bool, held: int, given: float, x: Vector)
         T = 1.0 / max(1.0 / T + (ln_P - log(given)) / volatility(core, w), 0.5 / T)
         ln_P = raoult(core, T, z, sign, ln_w, w)
     P = given if held == PRESSURE else exp(ln_P)
+    if held == LN_T and not dew:
+        # Raoult's law overrates a dissolved gas, and substitution converges surely from below.
+        ceiling = 0.0
+        for i in range(size):
+            ceiling += z[i] * core.Pc[i]
+        P = min(P, ceiling)
     for iteration in range(25):
         T = max(T, core.T_floor * (1.0 + 1e-7)) if held == PRESSURE else T
         pi = P / (core.R * T)
@@ -132,13 +139,15 @@ def classify(core: Core, held: int, x: Vector, tangent: Vector) -> Kind:
     rho, fractions, packings = matrix(2, size), vector(size), vector(2)
     psi_i, psi_ij = vector(size), matrix(size, size)
     read_phases(core, x, rho)
-    pi, real = exp(x[PRESSURE]) / (core.R * T), True
-    at_critical = narrowest_gap(core, 2, x).size < 1e-4
+    pi, real, critical_packing = exp(x[PRESSURE]) / (core.R * T), True, 1.0
+    at_critical = narrowest_gap(core, 2, x).size < 2e-3
     for k in range(2):
         density = total(row(rho, k))
         scale(row(rho, k), 1.0 / density, fractions)
         set_isotherm(core, T, fractions)
         packings[k] = density * core.covolume
+        if k == 0 or packings[1] < packings[0]:
+            critical_packing = core.critical_density * core.covolume
         real = real and is_outer_root(core, T, pi, fractions, density)
         real = real and (at_critical or is_locally_stable(core, T, row(rho, k)))
     # Whether the new phase takes more room than its molecules did in the feed.
@@ -149,14 +158,24 @@ def classify(core: Core, held: int, x: Vector, tangent: Vector) -> Kind:
     if held == PRESSURE:
         swelling *= tangent[LN_T] * tangent[PRESSURE]
     dew = packings[0] < packings[1]
-    return Kind(real, dew, (swelling < 0.0) == dew, min(packings[0], packings[1]))
+    normal, vapor_packing = (swelling < 0.0) == dew, min(packings[0], packings[1])
+    return Kind(real, dew, normal, vapor_packing, vapor_packing / critical_packing)
+
+
+@jit
+def _is_stable_pair(core: Core, x: Vector, trial: Vector) -> bool:
+    """The plane touches the thinner phase exactly, so that the point's own error does not count."""
+    rho, T = matrix(3, core.size), exp(x[LN_T])
+    read_phases(core, x, rho)
+    if total(row(rho, 1)) < total(row(rho, 0)):
+        for source, target in ((0, 2), (1, 0), (2, 1)):
+            copy(row(rho, source), row(rho, target))
+    return is_stable(core, T, gradient(core, T, row(rho, 0), trial), rho, 2, trial)
 
 
 @jit
 def is_globally_stable(core: Core, x: Vector) -> bool:
-    rho, T = matrix(2, core.size), exp(x[LN_T])
-    read_phases(core, x, rho)
-    return is_stable(core, T, exp(x[PRESSURE]) / (core.R * T), rho, 2, vector(core.size))
+    return _is_stable_pair(core, x, vector(core.size))
 
 
 @jit
@@ -165,7 +184,7 @@ def other_branch(core: Core, problem: Problem, x: Vector, tangent: Vector) -> bo
     rho, trial, start = matrix(2, core.size), vector(core.size), vector(len(x))
     read_phases(core, x, rho)
     T, P = exp(x[LN_T]), exp(x[PRESSURE])
-    if is_stable(core, T, P / (core.R * T), rho, 2, trial):
+    if _is_stable_pair(core, x, trial):
         return False
     set_point(core, T, P, row(rho, 0), trial, start)
     for held in (PRESSURE, LN_T):

@@ -41,6 +41,8 @@ _MOST_POINTS = 500
 _RANK, _SAW_METASTABLE, _SAW_NORMAL, _SAW_FAILURE, _QUEUED = range(5)
 _MOST_BRANCHES = 8
 _ABNORMAL = 10.0
+_SECOND_LIQUID = 2.7
+"""A retrograde point between phases this far above their critical density is no bubble or drop."""
 
 
 class _Search(NamedTuple):
@@ -62,6 +64,8 @@ def _consider(core: Core, search: _Search, x: Vector, tangent: Vector) -> None:
     """Keep a point of the kind asked for. Normal points, then light vapours, come first."""
     kind = classify(core, search.held, x, tangent)
     if not kind.is_real or kind.is_dew != bool(search.option & DEW):
+        return
+    if not kind.is_normal and kind.reduced_vapor_density > _SECOND_LIQUID:
         return
     if search.option & RETROGRADE and kind.is_normal:
         search.notes[_SAW_NORMAL] = 1.0
@@ -178,7 +182,7 @@ def _search_envelope(core: Core, search: _Search, x: Vector, t: Vector) -> bool:
     else:
         lower[PRESSURE] = min(log(0.5 * search.given), lower[PRESSURE])
     lower[LN_T] = max(lower[LN_T], log(core.T_floor * (1.0 + 1e-7)))
-    course, complete = Course(lower, upper, 2.0, 0.03, True), True
+    course, complete = Course(lower, upper, 2.0, 0.015, True), True
     for sign in (1.0, -1.0):
         copy(x, row(points, 0))
         scale(t, sign, row(tangents, 0))
@@ -243,7 +247,9 @@ def _find(core: Core, search: _Search) -> int:
     complete, which, followed = False, 0, 0
     while not complete and notes[_RANK] >= _ABNORMAL:
         if followed < notes[_QUEUED]:
-            _search_envelope(core, search, row(search.starts, followed), row(search.headings, followed))
+            _search_envelope(
+                core, search, row(search.starts, followed), row(search.headings, followed)
+            )
             followed += 1
         elif which == ENVELOPE_STARTS:
             break

@@ -1,4 +1,4 @@
-"""A system of equations that Python evaluates, so that it too can use Newton and the continuation."""
+"""A system of equations that Python evaluates, for the same Newton method and continuation."""
 
 import ctypes
 from typing import Any

@@ -22,7 +22,7 @@ NO_START, STALLED, FULL, BOUND, PURE, MERGED, CLOSED = range(7)
 _SHORTEST_STEP = 1e-9
 _LEAST_ALIGNMENT = 0.985
 _NEAR_CRITICAL = 0.2
-_SINGULAR_GAP = 2e-4
+_SINGULAR_GAP = 2e-3
 """Below this gap rounding errs more than interpolation does."""
 
 

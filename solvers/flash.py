@@ -9,18 +9,18 @@ from symeos.solvers.bracket import Bracket, narrowed, next_trial, width
 from symeos.solvers.core import Core, gradient
 from symeos.solvers.jit import inline, jit
 from symeos.solvers.jobs import phase_length, pressure_status, store_phase, temperature_status
-from symeos.solvers.linear import copy, dot, fill, scale, total
+from symeos.solvers.linear import clip, copy, dot, fill, scale, total
 from symeos.solvers.memory import Matrix, Vector, matrix, part, row, vector
 from symeos.solvers.splitting import MOLES, VOLUME, minimize
-from symeos.solvers.stability import closed_volume_test, is_outer_root, is_stable
+from symeos.solvers.stability import closed_volume_test, is_stable
 from symeos.solvers.states import closed_volume_status, missing_root_status
 from symeos.solvers.status import NO_VOLUME, NOT_CONVERGED, OK, TOO_MANY_PHASES
-from symeos.solvers.volumes import STABLE, density_at
+from symeos.solvers.volumes import STABLE, density_at, is_outer_root
 from symeos.solvers.wilson import raoult
 
 MOST_PHASES = 5
 _ROWS = MOST_PHASES + 1
-_IMPURITY = 1e-3
+_IMPURITY, _SUBSTITUTIONS = 1e-6, 12
 
 
 @inline
@@ -125,17 +125,40 @@ def split_at_pressure(core: Core, T: float, pi: float, z: Vector, amounts: Matri
 
 @jit
 def _separate(core: Core, T: float, pi: float, z: Vector, amounts: Matrix) -> int:
-    """Give each component a nearly pure phase. Returns their number, or 0 if one has no root."""
-    count = min(len(z), MOST_PHASES)
+    """Successive substitution from pure phases. Returns their number, or 0 if one has no root."""
+    size, count = len(z), min(len(z), MOST_PHASES)
+    rho, affinity, densities = matrix(count, size), matrix(count, size), vector(count)
     for k in range(count):
-        for i in range(len(z)):
-            amounts[k, MOLES + i] = _IMPURITY * z[i] * z[k]
-    for i in range(len(z)):
-        amounts[i % count, MOLES + i] += z[i] * (1.0 - _IMPURITY * total(part(z, 0, count)))
-    for k in range(count):
-        if isnan(_settle(core, T, pi, row(amounts, k))):
-            return 0
+        for i in range(size):
+            amounts[k, MOLES + i] = z[i] * (1.0 if i % count == k else _IMPURITY * z[k])
+    for step in range(_SUBSTITUTIONS + 1):
+        for k in range(count):
+            if isnan(_settle(core, T, pi, row(amounts, k))):
+                return 0
+        if step < _SUBSTITUTIONS:
+            _densities(amounts, count, rho)
+            for k in range(count):
+                densities[k] = total(row(rho, k))
+                gradient(core, T, row(rho, k), row(affinity, k))
+                for i in range(size):
+                    affinity[k, i] = exp(-clip(affinity[k, i] / core.particles[i], 300.0))
+            _share_out(z, affinity, densities, amounts)
     return count
+
+
+@jit
+def _share_out(z: Vector, affinity: Matrix, densities: Vector, amounts: Matrix) -> None:
+    """Rachford-Rice for any number of phases: each takes by its volume times its affinity."""
+    for _ in range(200):
+        for i in range(len(z)):
+            whole = 0.0
+            for k in range(len(densities)):
+                whole += amounts[k, VOLUME] * affinity[k, i]
+            for k in range(len(densities)):
+                amounts[k, MOLES + i] = z[i] * amounts[k, VOLUME] * affinity[k, i] / whole
+        for k in range(len(densities)):
+            moles = total(part(row(amounts, k), MOLES, len(z)))
+            amounts[k, VOLUME] = max(moles, 1e-9) / densities[k]
 
 
 @jit

@@ -8,7 +8,7 @@ from symeos.solvers.jobs import phase_length, pressure_status, store_phase, temp
 from symeos.solvers.linear import clip
 from symeos.solvers.memory import Vector, matrix, vector
 from symeos.solvers.status import BELOW_FLOOR, NOT_CONVERGED, NOT_PURE, OK, SUPERCRITICAL
-from symeos.solvers.volumes import LIQUID, VAPOR, liquid_density, vapor_density, walk
+from symeos.solvers.volumes import EXACT, LIQUID, VAPOR, liquid_density, vapor_density, walk
 from symeos.solvers.wilson import ln_vapor_pressure
 
 AT_PRESSURE = 1
@@ -58,10 +58,10 @@ def saturation_job(core: Core, given: float, _b: float, z: Vector, option: int, 
         set_isotherm(core, T, z)
         middle = core.critical_density
         if isnan(liquid):
-            liquid, vapor = liquid_density(core, pi, False), vapor_density(core, pi)
+            liquid, vapor = liquid_density(core, pi, EXACT), vapor_density(core, pi)
         else:
-            liquid = walk(core, pi, liquid, LIQUID, False)
-            vapor = walk(core, pi, min(vapor, 3.0 * pi), VAPOR, False)
+            liquid = walk(core, pi, liquid, LIQUID, EXACT)
+            vapor = walk(core, pi, min(vapor, 3.0 * pi), VAPOR, EXACT)
         if liquid > 1.0000001 * vapor:
             dense, dilute = _gibbs(core, T, pi, liquid), _gibbs(core, T, pi, vapor)
             rate = dense[1] - dilute[1] if at_pressure else pi * (1.0 / vapor - 1.0 / liquid)
@@ -77,8 +77,8 @@ def saturation_job(core: Core, given: float, _b: float, z: Vector, option: int, 
                 set_isotherm(core, T, z)
                 pi = P / (core.R * T)
                 liquid, vapor = (
-                    walk(core, pi, liquid, LIQUID, False),
-                    walk(core, pi, vapor, VAPOR, False),
+                    walk(core, pi, liquid, LIQUID, EXACT),
+                    walk(core, pi, vapor, VAPOR, EXACT),
                 )
                 return _store(core, T, P, liquid, vapor, out)
             step = clip(step, 0.2 if at_pressure else 30.0)

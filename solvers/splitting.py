@@ -12,13 +12,12 @@ from symeos.solvers.core import Core, hessian, set_isotherm
 from symeos.solvers.jit import inline, jit
 from symeos.solvers.linear import copy, dot, factor_ldl, fill, scale, solve_ldl, total
 from symeos.solvers.memory import Integers, Matrix, integers, matrix, part, row, vector
-from symeos.solvers.volumes import LIQUID, STABLE, VAPOR, density_at, walk
+from symeos.solvers.volumes import LIQUID, ROUGH, STABLE, VAPOR, density_at, walk
 
 VOLUME, MOLES = 0, 1
 _NO_HOST = -1
 _SAME_PHASE = 3e-4
 _SHRINK, _SHRINKS_TO_VANISH = 0.9, 5
-_SHORT_STEP, _SHORT_STEPS = 0.5, 40
 
 
 class _Model(NamedTuple):
@@ -124,7 +123,7 @@ def _restore_pressure(
             continue
         set_isotherm(core, T, x)
         start = min(moles / amounts[k, VOLUME], 0.97 / core.covolume)
-        density = walk(core, pi, start, LIQUID if start > core.critical_density else VAPOR, False)
+        density = walk(core, pi, start, LIQUID if start > core.critical_density else VAPOR, ROUGH)
         if density > 0.0:
             amounts[k, VOLUME] = moles / density
 
@@ -175,22 +174,19 @@ def minimize(core: Core, T: float, pi: float, amounts: Matrix, count: int, wary:
     """Converge in place; phases may vanish or merge. Returns how many are left, or 0 on failure.
 
     A `wary` search finds each phase's root afresh at every step, so never enters a false loop.
-    Its first steps are short, lest a phase leap across the dome.
     """
     width = core.size + 1
     start, step = matrix(count, width), matrix(count, width)
     model = _Model(matrix(count, width), matrix(count * width, width), step, integers(width))
     energy = _evaluate(core, T, pi, amounts, count, model)
     shrinks, previous = 0, inf
-    for iteration in range(200):
+    for _ in range(200):
         if count == 1 and isnan(pi):
             return 1
         gain = _newton_step(amounts, count, isnan(pi), model)
         size, length, emptied = _measure(amounts, count, step)
         if isnan(gain):
             return 0
-        if wary and iteration < _SHORT_STEPS and size * length > _SHORT_STEP:
-            length, emptied = _SHORT_STEP / size, -1
         copy(part(amounts, 0, count * width), part(start, 0, count * width))
         noisy = gain < 1e-22 and 0.25 * previous < size < 1e-5
         if gain >= 0.0 and (size < 1e-7 or noisy):

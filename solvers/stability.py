@@ -4,16 +4,17 @@ from math import exp, inf, log, nan, sqrt
 from typing import NamedTuple
 
 from symeos.solvers.core import Core, gradient, hessian, set_isotherm
-from symeos.solvers.criticality import is_locally_stable, softest_direction
+from symeos.solvers.criticality import softest_direction
 from symeos.solvers.jit import inline, jit
 from symeos.solvers.linear import copy, dot, factor_ldl, fill, scale, solve_ldl, total
 from symeos.solvers.memory import Matrix, Vector, matrix, row, vector
 from symeos.solvers.volumes import (
-    LIQUID,
+    DISTINCT,
+    ROUGH,
     STABLE,
-    VAPOR,
     density_at,
     density_near,
+    is_outer_root,
     liquid_density,
     molar_gibbs,
 )
@@ -23,6 +24,7 @@ UNSTABLE = -1e-11
 """A tangent-plane distance below this, in RT per mole, is more than rounding."""
 _SPARE_ROWS = 4
 _DENSE_SEED = 1.6
+_LEAST_PURE_SEEDS = 4
 _SOFT = 0.1
 _STRIDES = (0.6, -0.6, 0.15, -0.15)
 
@@ -149,7 +151,7 @@ def _nearly_pure_seed(core: Core, plane: _Plane, main: int, ln_w: Vector) -> flo
     fill(rho, 0.0)
     rho[main] = 1.0
     set_isotherm(core, plane.T, rho)
-    density = liquid_density(core, plane.pi, True)
+    density = liquid_density(core, plane.pi, DISTINCT | ROUGH)
     rho[main] = density if density > core.critical_density else _DENSE_SEED * core.critical_density
     gradient(core, plane.T, rho, ln_w)
     ln_density = log(rho[main])
@@ -193,13 +195,12 @@ def _try(core: Core, plane: _Plane, known: int, ln_w: Vector, packing: float, rh
 
 
 @jit
-def is_outer_root(core: Core, T: float, pi: float, x: Vector, density: float) -> bool:
-    """Whether a density is on the liquid or the vapour branch, and not on a false one between."""
-    set_isotherm(core, T, x)
-    first, second = (LIQUID, VAPOR) if density > core.critical_density else (VAPOR, LIQUID)
-    if abs(density_at(core, T, x, pi, first) / density - 1.0) < 1e-4:
-        return True
-    return abs(density_at(core, T, x, pi, second) / density - 1.0) < 1e-4
+def _is_candidate(ln_activities: Vector, main: int) -> bool:
+    """A liquid rich in one component needs its activity high; of many, only those are tried."""
+    higher = 0
+    for i in range(len(ln_activities)):
+        higher += ln_activities[i] > ln_activities[main]
+    return higher < _LEAST_PURE_SEEDS or ln_activities[main] > log(0.2)
 
 
 @jit
@@ -219,9 +220,13 @@ def is_stable(core: Core, T: float, pi: float, phases: Matrix, count: int, trial
     for k in range(count):
         minima[k, size], minima[k, size + 1] = total(row(phases, k)), 0.0
         scale(row(phases, k), 1.0 / minima[k, size], row(minima, k))
-    known = count
+    known, ln_activities = count, vector(size)
+    fill(ln_activities, 0.0)
+    for i in range(size if size > _LEAST_PURE_SEEDS else 0):
+        ln_fugacity = plane.mu[i] / core.particles[i] + log(core.R * T)
+        ln_activities[i] = ln_fugacity - min(ln_vapor_pressure(core, i, T), log(core.Pc[i]))
     for which in range(size + 2):
-        if which != 1 or size > 2:
+        if which == 0 or (size > 2 if which == 1 else _is_candidate(ln_activities, which - 2)):
             known = _try(core, plane, known, ln_w, _seed(core, plane, which, ln_w), trial)
             if known < 0:
                 return False
@@ -277,4 +282,4 @@ def closed_volume_test(
     if not is_stable(core, T, pi, feed, 1, trial):
         return nan
     copy(row(feed, 0), trial)
-    return pi if is_locally_stable(core, T * (1.0 + 100.0 * slack), trial) else nan
+    return nan if softest_direction(core, T, trial, -100.0 * slack, vector(size)) else pi

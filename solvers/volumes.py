@@ -4,7 +4,7 @@ A root is approached from the dilute or the dense side, in steps too short to cr
 stretch unseen. That keeps out the false branches that many equations have inside the dome.
 """
 
-from math import exp, isnan, log, nan
+from math import exp, isnan, log, nan, sqrt
 
 from symeos.solvers.bracket import Bracket, narrowed, next_trial, width
 from symeos.solvers.core import Core, gradient, pressure, set_isotherm
@@ -13,16 +13,16 @@ from symeos.solvers.linear import clip, dot, scale
 from symeos.solvers.memory import Vector, part, vector
 
 STABLE, LIQUID, VAPOR = 0, 1, 2
+EXACT, ROUGH, DISTINCT = 0, 1, 2
+"""Manners of a walk: to rounding; to about 1e-8; giving up where a liquid turns vapour-like."""
 MOST_ROOTS = 9
 _SCAN_POINTS, _RISE_POINTS = 400, 40
 
 
 @jit
-def walk(core: Core, target: float, density: float, branch: int, distinct: bool) -> float:
-    """Halley's method from `density` to pi = `target`; NaN if the branch ends first.
-
-    With `distinct`, a liquid walk also gives up where the isotherm turns vapour-like.
-    """
+def walk(core: Core, target: float, density: float, branch: int, manner: int) -> float:
+    """Halley's method from `density` to pi = `target`; NaN if the branch ends first."""
+    distinct, last_step = manner & DISTINCT, 3e-3 if manner & ROUGH else 1e-5
     low, high = 0.0, 1.0 / core.covolume
     on_branch = False
     for _ in range(200):
@@ -46,7 +46,7 @@ def walk(core: Core, target: float, density: float, branch: int, distinct: bool)
             return nan
         step = -excess / slope
         bend = 0.5 * step * curvature / slope
-        if abs(step) < 1e-5 * density and abs(bend) < 1e-5:
+        if abs(step) < last_step * density and abs(bend) < last_step:
             return density + step / (1.0 + bend)
         if excess < 0.0:
             low = density
@@ -63,10 +63,13 @@ def walk(core: Core, target: float, density: float, branch: int, distinct: bool)
 
 
 @inline
+def _vapor_start(core: Core, target: float) -> float:
+    return min(target / core.ideal, 0.3 * core.critical_density)
+
+
+@inline
 def vapor_density(core: Core, target: float) -> float:
-    if target <= 0.0:
-        return nan
-    return walk(core, target, min(target / core.ideal, 0.3 * core.critical_density), VAPOR, False)
+    return walk(core, target, _vapor_start(core, target), VAPOR, EXACT) if target > 0.0 else nan
 
 
 @inline
@@ -75,8 +78,8 @@ def _liquid_start(core: Core) -> float:
 
 
 @inline
-def liquid_density(core: Core, target: float, distinct: bool) -> float:
-    return walk(core, target, _liquid_start(core), LIQUID, distinct)
+def liquid_density(core: Core, target: float, manner: int) -> float:
+    return walk(core, target, _liquid_start(core), LIQUID, manner)
 
 
 @jit
@@ -131,22 +134,44 @@ def molar_gibbs(core: Core, T: float, x: Vector, density: float) -> float:
     return dot(x, psi_i) + core.ideal * log(density)
 
 
+@inline
+def _redlich_kwong_density(core: Core, T: float, target: float) -> float:
+    """A guess by corresponding states, above the critical temperature; `y` is the packing."""
+    b, tau = 0.08664 * core.R * core.Tc[0] / core.Pc[0], core.Tc[0] / T
+    reduced, attraction = target * b / core.ideal, 4.934 * tau * sqrt(tau)
+    y = reduced / (reduced + max(1.0 - 0.3 * attraction * min(8.0 * reduced, 1.0), 0.05))
+    for _ in range(4):
+        free, share = 1.0 / (1.0 - y), y / (1.0 + y)
+        slope = max(free * free - attraction * share * (2.0 - share), 0.2)
+        y -= clip((y * (free - attraction * share) - reduced) / slope, 0.5 * min(y, 1.0 - y))
+    return y / b
+
+
 @jit
 def density_at(core: Core, T: float, x: Vector, target: float, branch: int) -> float:
     """The density of least Gibbs energy, or that of `branch` where there are two; else NaN."""
     set_isotherm(core, T, x)
     liquid = vapor = nan
+    if core.size == 1 and 1.001 * core.Tc[0] < T:
+        # One supercritical component has one root, so the walk may start anywhere.
+        start = min(_redlich_kwong_density(core, T, target), _liquid_start(core))
+        vapor = walk(core, target, start, VAPOR, EXACT) if target > 0.0 else nan
+        if not isnan(vapor):
+            return vapor
     # A separate vapour root needs a pressure below the critical, about 0.3 in these units.
-    dense_first = branch == LIQUID or target > 0.6 * core.critical_density * core.ideal
+    only_liquid = branch == LIQUID or target > core.critical_density * core.ideal
+    if core.size == 1 and core.Tc[0] > T:
+        only_liquid |= target * core.R * T > core.Pc[0]
+    dense_first = only_liquid or target > 0.6 * core.critical_density * core.ideal
     if dense_first:
-        liquid = liquid_density(core, target, False)
-        if not isnan(liquid) and (branch == LIQUID or target > core.critical_density * core.ideal):
+        liquid = liquid_density(core, target, EXACT)
+        if only_liquid and not isnan(liquid):
             return liquid
     vapor = vapor_density(core, target)
     if not isnan(vapor) and (branch == VAPOR or vapor > 1.5 * core.critical_density):
         return vapor
     if not dense_first:
-        liquid = liquid_density(core, target, not isnan(vapor))
+        liquid = liquid_density(core, target, EXACT if isnan(vapor) else DISTINCT)
     if isnan(liquid) and isnan(vapor):
         return _least_gibbs_root(core, T, x, target)
     if isnan(liquid) or abs(liquid - vapor) < 1e-9 * liquid:
@@ -181,16 +206,32 @@ def _least_gibbs_root(core: Core, T: float, x: Vector, target: float) -> float:
 
 @jit
 def density_near(core: Core, T: float, x: Vector, target: float, packing: float) -> float:
-    """The root on the branch of an earlier one, given by its packing; else the stable root.
+    """A rough root on the branch of an earlier one, given by its packing; else the stable root.
 
     A packing of 0 stands for an ideal gas, and NaN for no earlier root.
     """
     set_isotherm(core, T, x)
     start, density = packing / core.covolume, nan
     if start == 0.0:
-        density = vapor_density(core, target)
+        density = walk(core, target, _vapor_start(core, target), VAPOR, ROUGH)
     elif start < core.critical_density:
-        density = walk(core, target, min(start, 3.0 * target / core.ideal), VAPOR, False)
+        density = walk(core, target, min(start, 3.0 * target / core.ideal), VAPOR, ROUGH)
     elif start >= core.critical_density:
-        density = walk(core, target, start, LIQUID, False)
+        density = walk(core, target, start, LIQUID, ROUGH)
     return density_at(core, T, x, target, STABLE) if isnan(density) else density
+
+
+@jit
+def is_outer_root(core: Core, T: float, pi: float, x: Vector, density: float) -> bool:
+    """Whether a density is on the liquid or the vapour branch, and not on a false one between."""
+    set_isotherm(core, T, x)
+    if density > core.critical_density:
+        nearest = liquid_density(core, pi, ROUGH)
+    else:
+        nearest = walk(core, pi, _vapor_start(core, pi), VAPOR, ROUGH)
+    if abs(nearest / density - 1.0) < 1e-4:
+        return True
+    for branch in (LIQUID, VAPOR):
+        if abs(density_at(core, T, x, pi, branch) / density - 1.0) < 1e-4:
+            return True
+    return False

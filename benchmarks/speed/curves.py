@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks import peers
+from benchmarks.binary_types import THERMOPACK_LIMITS
 from benchmarks.reports import markdown_table
 from benchmarks.speed._timing import best_seconds, duration, threads
 from benchmarks.speed.cubic import mixture
@@ -45,8 +46,8 @@ def report() -> str:
         "yaeos": lambda: yaeos.phase_envelope_pt(z)["P"] * 1e5,
     }
     diagrams = {
-        "symeos": lambda: fluid.phase_diagram(T_min=150.0, P_max=1.5e7).type,
-        "thermopack": lambda: thermopack.global_binary_plot()[0],
+        "symeos": lambda: fluid.phase_diagram(P_max=THERMOPACK_LIMITS["maximum_pressure"]).type,
+        "thermopack": lambda: thermopack.global_binary_plot(**THERMOPACK_LIMITS)[0],
     }
     with threads(1):
         rows = _rows("critical line", lines) + _rows("envelope", envelopes)

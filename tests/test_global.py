@@ -1,0 +1,115 @@
+"""Singular points and global scans, on a user's own van der Waals model."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+
+import symeos
+from docs.gallery.equal_spheres import fluid
+
+X, Y = ("zeta", [0.52, 0.58, 0.66]), ("Lambda", [0.02, 0.06, 0.14])
+STORED = Path(__file__).parent / "data" / "scan-format-1.jsonl"
+
+
+def scan(**options):
+    with ThreadPoolExecutor(1) as pool:
+        return symeos.global_phase_diagram(fluid(), X, Y, **{"executor": pool} | options)
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    path = tmp_path_factory.mktemp("scan") / "scan.jsonl"
+    return scan(checkpoint=path), path
+
+
+def test_a_tricritical_point_parts_types_one_and_five():
+    points = symeos.singular_points(
+        fluid().with_parameters(Lambda=0.0), "zeta", (0.3, 0.65), samples=4
+    )
+    (tricritical,) = (point for point in points if point.kind == "TCP")
+    types = [
+        fluid().with_parameters(Lambda=0.0, zeta=tricritical.value + step).phase_diagram().type
+        for step in (-1e-3, 1e-3)
+    ]
+    assert types == ["I", "V"]
+
+
+def test_phase_diagram_confirms_the_type_on_both_sides_of_each_boundary(finished):
+    expected = {"TCP": ["II", "IV"], "DCEP": ["IV", "IIIm"], "CPSP": ["IIIm", "III"]}
+    checked = set()
+    for curve in finished[0].boundaries:
+        # Towards the van Laar point the field of type IV is too thin to step into.
+        rows = np.flatnonzero(curve.stable & ((curve.y < 0.045) | (curve.kind == "CPSP")))
+        for k in rows[:: len(rows) // 3 + 1]:
+            sides = [
+                fluid().with_parameters(zeta=curve.x[k] + x, Lambda=curve.y[k])
+                for x in (-1e-3, 1e-3)
+            ]
+            assert [side.phase_diagram().subtype for side in sides] == expected[curve.kind]
+            checked.add(curve.kind)
+    assert checked == set(expected)
+
+
+def test_critical_lines_exchange_their_ends_at_a_double_point(finished):
+    (curve,) = (curve for curve in finished[0].boundaries if curve.kind == "MDP")
+    k = int(curve.y.argmin())
+    sides = [fluid().with_parameters(zeta=curve.x[k] + x, Lambda=curve.y[k]) for x in (-1e-3, 1e-3)]
+    assert [len(side.critical_lines()) for side in sides] == [1, 2]
+
+
+def test_an_interrupted_scan_resumes(finished, tmp_path, monkeypatch):
+    whole, path = finished
+    lines = path.read_text().splitlines(keepends=True)
+    partial = tmp_path / "partial.jsonl"
+    partial.write_text("".join(lines[:6]) + lines[6][:20])
+    assert (symeos.GlobalPhaseDiagram.load(partial).types == "").sum() == 4
+    calls, original = [], symeos.Fluid.phase_diagram
+    monkeypatch.setattr(
+        symeos.Fluid, "phase_diagram", lambda *a, **k: calls.append(1) or original(*a, **k)
+    )
+    resumed = scan(checkpoint=partial)
+    assert len(calls) == 4 and resumed.subtypes.tolist() == whole.subtypes.tolist()
+    assert len(symeos.GlobalPhaseDiagram.load(partial).boundaries) == len(whole.boundaries)
+
+
+def test_another_file_is_never_taken_for_a_checkpoint(finished, tmp_path):
+    before = finished[1].read_bytes()
+    with pytest.raises(symeos.InputError, match="other limits"):
+        scan(checkpoint=finished[1], P_max=1e8)
+    notes = tmp_path / "notes.txt"
+    notes.write_text("my notes")
+    with pytest.raises(symeos.InputError, match="not a symeos scan"):
+        scan(checkpoint=notes)
+    assert (finished[1].read_bytes(), notes.read_text()) == (before, "my notes")
+    notes.write_text(json.dumps({"format": "symeos scan", "version": 99}))
+    with pytest.raises(symeos.InputError, match="upgrade"):
+        symeos.GlobalPhaseDiagram.load(notes)
+
+
+def test_a_stored_scan_of_format_1_opens_whole(finished):
+    stored = symeos.GlobalPhaseDiagram.load(STORED)
+    assert stored.subtypes.tolist() == finished[0].subtypes.tolist()
+    assert sorted(curve.kind for curve in stored.boundaries) == ["CPSP", "DCEP", "MDP", "TCP"]
+    assert len({len(column) for column in stored.table().values()}) == 1 and stored.plot().lines
+    pyplot.close("all")
+
+
+def test_a_failed_cell_is_reported_and_the_rest_is_kept(symeos_command, tmp_path):
+    """Through the command, and so on the default pool of processes."""
+    axes = ["--x", "Tc[CH4]=-100,190.564", "--y", "kij=0.05,0.1"]
+    status, out, errors = symeos_command("global-diagram", "CO2", "CH4", *axes)
+    assert status == 0 and "Tc must be positive" in errors
+    assert [line.split(",")[4] for line in out.splitlines()[1:5]] == ["failed", "II"] * 2
+
+
+def test_on_a_local_dask_cluster(finished):
+    from distributed import Client
+
+    options = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": None}
+    with Client(host="127.0.0.1", **options) as client:
+        diagram = scan(executor=client.get_executor())
+    assert diagram.subtypes.tolist() == finished[0].subtypes.tolist() and not diagram.failures
