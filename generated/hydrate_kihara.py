@@ -59,6 +59,14 @@ PUBLISHED: Any = (
 kernel = njit(error_model="numpy", fastmath={"contract"}, no_cfunc_wrapper=True)
 
 
+@kernel
+def remembered_exp(work: Array, at: int, x: float) -> float:
+    """`exp`, unless `x` is the last argument, which is kept in `work` with its result."""
+    if x != work[at]:
+        work[at], work[at + 1] = x, exp(x)
+    return work[at + 1]
+
+
 def lengths(shape: Array) -> tuple[int, int, int]:
     """The lengths of `p`, of the kernels' `work`, and of the `work` of `energy`.
 
@@ -68,7 +76,7 @@ def lengths(shape: Array) -> tuple[int, int, int]:
     quadrature_rows = shape[1]
     return (
         12 + 5 * size + 2 * quadrature_rows + 4 * size * quadrature_rows,
-        10 + 28 * size + 2 * size * quadrature_rows,
+        18 + 28 * size + 2 * size * quadrature_rows,
         12 * size,
     )
 
@@ -354,21 +362,27 @@ def thermal(
     at_thermal10 = at_thermal9 + size * quadrature_rows
     at_thermal11 = at_thermal10 + size
     at_thermal12 = at_thermal11 + size
-    at_t9 = at_thermal12 + size * quadrature_rows
+    at_last_exp_1 = at_thermal12 + size * quadrature_rows
+    at_last_exp_2 = at_last_exp_1 + 2
+    at_t9 = at_last_exp_2 + 2
     at_t10 = at_t9 + size
+    at_last_exp_3 = at_t10 + size
+    at_last_exp_4 = at_last_exp_3 + 2
     t1 = 1.0 / (273.15 + T)
     t2 = 1.0 / T
     t3 = 0.0036609921288669233 * p[p_Delta_mu] + (0.0036609921288669233 - t2) * p[at_constants1]
     t4 = t3 - p[p_Delta_cp] * log(0.0036609921288669233 * T)
+    work[at_last_exp_2], work[at_last_exp_2 + 1] = 0.0, 1.0
+    work[at_last_exp_1], work[at_last_exp_1 + 1] = 0.0, 1.0
     for i in range(size):
         t5 = 0.0
         t6 = 0.0
         for j in range(int(p[p_quadrature])):
             ij_1 = i * quadrature_rows + j
-            t7 = exp(-2.0 * (t2 * p[at_constants2 + ij_1]))
+            t7 = remembered_exp(work, at_last_exp_1, -2.0 * (t2 * p[at_constants2 + ij_1]))
             t5 += t7 * p[at_constants3 + ij_1]
             ji_1 = j * size + i
-            t8 = exp(-2.0 * (t2 * p[at_constants5 + ji_1]))
+            t8 = remembered_exp(work, at_last_exp_2, -2.0 * (t2 * p[at_constants5 + ji_1]))
             t6 += t8 * p[at_constants6 + ji_1]
         work[at_t9 + i] = t5
         work[at_t10 + i] = t6
@@ -377,15 +391,17 @@ def thermal(
         work[at_thermal8 + i] = t11
         t12 = t2 * p[at_constants7 + i]
         work[at_thermal11 + i] = t12
+    work[at_last_exp_3], work[at_last_exp_3 + 1] = 0.0, 1.0
     for i in range(size):
         for j in range(quadrature_rows):
             ij_2 = i * quadrature_rows + j
-            t13 = exp(-2.0 * (t2 * p[at_constants2 + ij_2]))
+            t13 = remembered_exp(work, at_last_exp_3, -2.0 * (t2 * p[at_constants2 + ij_2]))
             work[at_thermal9 + ij_2] = t13
+    work[at_last_exp_4], work[at_last_exp_4 + 1] = 0.0, 1.0
     for i in range(quadrature_rows):
         for j in range(size):
             ij_3 = i * size + j
-            t14 = exp(-2.0 * (t2 * p[at_constants5 + ij_3]))
+            t14 = remembered_exp(work, at_last_exp_4, -2.0 * (t2 * p[at_constants5 + ij_3]))
             work[at_thermal12 + ij_3] = t14
     for i in range(size):
         t15 = t2 * p[at_constants4 + i]
@@ -428,7 +444,7 @@ def thermal_slopes(
     at_thermal10 = at_thermal9 + size * quadrature_rows
     at_thermal11 = at_thermal10 + size
     at_thermal12 = at_thermal11 + size
-    at_thermal_slopes1 = at_thermal12 + 2 * size + size * quadrature_rows
+    at_thermal_slopes1 = at_thermal12 + 8 + 2 * size + size * quadrature_rows
     at_thermal_slopes2 = at_thermal_slopes1 + 1
     at_thermal_slopes3 = at_thermal_slopes2 + 1
     at_thermal_slopes4 = at_thermal_slopes3 + size
@@ -552,7 +568,7 @@ def hessian(
     at_thermal2 = at_thermal1 + 1
     at_thermal3 = at_thermal2 + 1
     at_thermal4 = at_thermal3 + size
-    at_thermal_slopes1 = at_thermal4 + 2 + 7 * size + 2 * size * quadrature_rows
+    at_thermal_slopes1 = at_thermal4 + 10 + 7 * size + 2 * size * quadrature_rows
     at_thermal_slopes2 = at_thermal_slopes1 + 1
     at_thermal_slopes3 = at_thermal_slopes2 + 1
     at_thermal_slopes4 = at_thermal_slopes3 + size

@@ -32,6 +32,29 @@ PUBLISHED: Any = {}
 kernel = njit(error_model="numpy", fastmath={"contract"}, no_cfunc_wrapper=True)
 
 
+@kernel
+def fill_powers(work: Array, at: int, x: float) -> None:
+    power = 1.0
+    for k in range(16):
+        work[at + k] = power
+        power *= x
+
+
+@kernel
+def whole_pow(work: Array, at: int, exponent: float) -> float:
+    """A power of the `x` of `fill_powers`; most exponents in tables are small and whole."""
+    k = int(exponent) & 15
+    return work[at + k] if k == exponent else pow(work[at + 1], exponent)
+
+
+@kernel
+def remembered_exp(work: Array, at: int, x: float) -> float:
+    """`exp`, unless `x` is the last argument, which is kept in `work` with its result."""
+    if x != work[at]:
+        work[at], work[at + 1] = x, exp(x)
+    return work[at + 1]
+
+
 def lengths(shape: Array) -> tuple[int, int, int]:
     """The lengths of `p`, of the kernels' `work`, and of the `work` of `energy`.
 
@@ -42,7 +65,7 @@ def lengths(shape: Array) -> tuple[int, int, int]:
     ideal_vibration_rows = shape[2]
     return (
         6 * size + 2 * size * ideal_power_rows + 2 * size * ideal_vibration_rows,
-        3 + 9 * size + size * ideal_power_rows + size * ideal_vibration_rows,
+        23 + 9 * size + size * ideal_power_rows + size * ideal_vibration_rows,
         2 * size,
     )
 
@@ -126,33 +149,39 @@ def thermal(
     at_constants1 = p_ideal_vibration__theta + size * ideal_vibration_rows
     at_thermal3 = 1 + size
     at_thermal4 = at_thermal3 + size * ideal_power_rows
-    at_t5 = at_thermal4 + size * ideal_vibration_rows
-    at_t8 = at_t5 + size
+    at_powers_1 = at_thermal4 + size * ideal_vibration_rows
+    at_t5 = at_powers_1 + 16
+    at_last_exp_1 = at_t5 + size
+    at_t8 = at_last_exp_1 + 2
+    at_last_exp_2 = at_t8 + size
     t1 = 1.0 / T
     t2 = log(T)
+    fill_powers(work, at_powers_1, T)
     for i in range(size):
         t3 = 0.0
         for j in range(int(p[p_ideal_power + i])):
             ij_1 = i * ideal_power_rows + j
-            t4 = pow(T, p[p_ideal_power__t + ij_1])
+            t4 = whole_pow(work, at_powers_1, p[p_ideal_power__t + ij_1])
             t3 += t4 * p[p_ideal_power__n + ij_1]
         work[at_t5 + i] = t3
+    work[at_last_exp_1], work[at_last_exp_1 + 1] = 0.0, 1.0
     for i in range(size):
         t6 = 0.0
         for j in range(int(p[p_ideal_vibration + i])):
             ij_2 = i * ideal_vibration_rows + j
-            t7 = exp(-(t1 * p[p_ideal_vibration__theta + ij_2]))
+            t7 = remembered_exp(work, at_last_exp_1, -(t1 * p[p_ideal_vibration__theta + ij_2]))
             t6 += p[p_ideal_vibration__n + ij_2] * log1p(-t7)
         work[at_t8 + i] = t6
     for i in range(size):
         for j in range(ideal_power_rows):
             ij_3 = i * ideal_power_rows + j
-            t9 = pow(T, p[p_ideal_power__t + ij_3])
+            t9 = whole_pow(work, at_powers_1, p[p_ideal_power__t + ij_3])
             work[at_thermal3 + ij_3] = t9
+    work[at_last_exp_2], work[at_last_exp_2 + 1] = 0.0, 1.0
     for i in range(size):
         for j in range(ideal_vibration_rows):
             ij_4 = i * ideal_vibration_rows + j
-            t10 = exp(-(t1 * p[p_ideal_vibration__theta + ij_4]))
+            t10 = remembered_exp(work, at_last_exp_2, -(t1 * p[p_ideal_vibration__theta + ij_4]))
             work[at_thermal4 + ij_4] = t10
     for i in range(size):
         t11 = t1 * p[p_ideal_enthalpy + i] + work[at_t5 + i] + work[at_t8 + i]
@@ -179,7 +208,7 @@ def thermal_slopes(
     p_ideal_vibration__theta = p_ideal_vibration__n + size * ideal_vibration_rows
     at_thermal3 = 1 + size
     at_thermal4 = at_thermal3 + size * ideal_power_rows
-    at_thermal_slopes1 = at_thermal4 + 2 * size + size * ideal_vibration_rows
+    at_thermal_slopes1 = at_thermal4 + 20 + 2 * size + size * ideal_vibration_rows
     at_thermal_slopes2 = at_thermal_slopes1 + 1
     at_thermal_slopes3 = at_thermal_slopes2 + size
     at_thermal_slopes4 = at_thermal_slopes3 + 1
@@ -262,7 +291,7 @@ def hessian(
     at_G_iT = 6 + size
     at_G_iP = at_G_iT + size
     at_G_ij = at_G_iP + size
-    at_thermal_slopes1 = 1 + 3 * size + size * ideal_power_rows + size * ideal_vibration_rows
+    at_thermal_slopes1 = 21 + 3 * size + size * ideal_power_rows + size * ideal_vibration_rows
     at_thermal_slopes2 = at_thermal_slopes1 + 1
     at_thermal_slopes3 = at_thermal_slopes2 + size
     at_thermal_slopes4 = at_thermal_slopes3 + 1

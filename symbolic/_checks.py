@@ -59,6 +59,8 @@ class _Sample:
             return self.at(node.args[1 if _COMPARISONS[node.detail](test, 0) else 2], position)
         if not node.args:
             return self._leaf(node, position)
+        if node.op == "exponential":
+            return self.at(node.args[0], position)
         args = [self.at(arg, position) for arg in node.args]
         if node.op in ("add", "slot", "form", "solved"):
             return sum(args)

@@ -12,7 +12,16 @@ from itertools import product
 from typing import NamedTuple
 
 from symeos.symbolic._functions import SLOPES
-from symeos.symbolic._graph import ONE, ZERO, Dependence, Graph, Node, Ref, System, inherit
+from symeos.symbolic._graph import (
+    ONE,
+    ZERO,
+    Dependence,
+    Graph,
+    Node,
+    Ref,
+    System,
+    inherit,
+)
 
 FIRST, SECOND, _INNER = 100, 101, 102
 """Names of the component indices that differentiation brings in; no axis has such a number."""
@@ -130,7 +139,11 @@ class Differentiation:
         if node.op == "reciprocal":
             terms = [term(w, node.ref, a, x, b) for w, a, b in _splits(orders) if b]
             return graph.mul(node.ref, graph.add(terms)).scaled(-1)
-        slope, first = self._slope(node), orders[:1]
+        if node.op == "exponential":
+            slope, x = node.ref, node.args[1]
+        else:
+            slope = self._slope(node)
+        first = orders[:1]
         return graph.add([term(w, slope, a, x, first + b) for w, a, b in _splits(orders[1:])])
 
     def _slope(self, node: Node) -> Ref:

@@ -11,6 +11,7 @@ from symeos.symbolic._schedule import IMPLICIT, Loop, Schedule, Target, plain
 
 _LOOP_VARIABLES = "ijklmuvwxyz"
 _LONGEST_INLINED = 48
+WHOLE_POWERS = 16
 _SUM, _PRODUCT, _ATOM = range(3)
 
 
@@ -54,6 +55,19 @@ class Function:
         return place.name
 
 
+def _columns(node: Node) -> set[Node]:
+    """The columns of tables that a node of a loop over rows reads."""
+    if set(node.kinds) <= {COMPONENT}:
+        return set()
+    return {node} if not node.args else {c for x in node.args if x.node for c in _columns(x.node)}
+
+
+def _is_tabulated(power: Node) -> bool:
+    """A scalar of the state, raised to a column of a table."""
+    base, exponent = power.args
+    return bool(base.depends and not base.indices and exponent.node and _columns(exponent.node))
+
+
 class Block:
     """Statements that compute `targets` from the inputs and from what `outer` has computed."""
 
@@ -79,6 +93,8 @@ class Block:
         self._in_loop: dict[object, _Text] = {}
         self._lines: list[str] = []
         self._indent = ""
+        self._loop_start = 0
+        self._tabulated: dict[str, str] = {}
 
     def lines(self) -> list[str]:
         schedule = self._schedule
@@ -123,6 +139,7 @@ class Block:
 
     def _loop(self, loop: Loop, members: list[Node | Target]) -> None:
         function, at = self._function, _LOOP_VARIABLES[: len(loop.kinds)]
+        self._loop_start = len(self._lines)
         sums = {
             x: function.fresh(x.label) for x in members if isinstance(x, Node) and x.op == "sum"
         }
@@ -242,7 +259,31 @@ class Block:
         if node.op == "select":
             relation = {">": "if_positive", ">=": "if_not_negative", "==": "if_zero"}[node.detail]
             return _Text(function.call(relation, *codes))
+        if node.op == "pow" and not function.traced and _is_tabulated(node):
+            return _Text(function.call("whole_pow", "work", self._powers(codes[0]), codes[1]))
+        if node.op == "exp" and node.depends and len(_columns(node)) == 1 and not function.traced:
+            return self._remembered_exp(codes[0])
         return _Text(function.call(node.op, *codes))
+
+    def _powers(self, base: str) -> str:
+        """Where the first whole powers of a scalar are; they are filled in ahead of the loop."""
+        if base not in self._tabulated:
+            self._tabulated[base] = self._scratch("powers", WHOLE_POWERS)
+            fill = self._function.call("fill_powers", "work", self._tabulated[base], base)
+            self._lines.insert(self._loop_start, fill)
+        return self._tabulated[base]
+
+    def _remembered_exp(self, argument: str) -> _Text:
+        """Neighbouring rows often agree in a column, and then share its exponential."""
+        at = self._scratch("last_exp", 2)
+        self._lines.insert(self._loop_start, f"work[{at}], work[{at} + 1] = 0.0, 1.0")
+        return _Text(self._function.call("remembered_exp", "work", at, argument))
+
+    def _scratch(self, label: str, length: int) -> str:
+        function = self._function
+        place = function.work.allocate(f"at_{function.fresh(label)}", ())
+        function.work.skip((), length - 1)
+        return function.offset(place)
 
     def _addition(self, node: Node, at: str) -> _Text:
         code = ""

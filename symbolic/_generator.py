@@ -12,12 +12,14 @@ from typing import Any
 import jinja2
 
 from symeos._errors import DeclarationError
+from symeos.symbolic._emission import WHOLE_POWERS
 from symeos.symbolic._functions import SLOPES
 from symeos.symbolic._kernels import FORMAT_VERSION, program_of
 from symeos.symbolic._language import Parameter
 from symeos.symbolic._model import Declaration, Model
 from symeos.symbolic._stages import code_of
 
+_MATH_OF_HELPER = {"whole_pow": "pow", "remembered_exp": "exp"}
 _SHARED_PURPOSES = {
     "constants": "Terms of the parameters alone, stored behind them in `p`. Call once.",
     "thermal": "Terms of T alone, stored in `work`. Call at each new T, before what follows.",
@@ -69,10 +71,11 @@ def source_of(declaration: Declaration) -> str:
         docstring=fill(f'"""{summary}"""', 100, break_long_words=False),
         format_version=FORMAT_VERSION,
         about={key: _literal(value) for key, value in about.items()},
-        math=sorted(code.functions & {*SLOPES, "pow"}),
+        math=sorted({_MATH_OF_HELPER.get(x, x) for x in code.functions} & {*SLOPES, "pow"}),
         selections={"if_positive": ">", "if_not_negative": ">=", "if_zero": "=="},
         purposes=_MODEL_PURPOSES if is_model else _POTENTIAL_PURPOSES,
         variable=variable,
+        whole_powers=WHOLE_POWERS,
         code=code,
     )
 

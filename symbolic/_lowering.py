@@ -9,7 +9,17 @@ from sympy import Expr, Symbol
 
 from symeos._errors import DeclarationError
 from symeos.symbolic._functions import RECIPROCALS, SLOPES
-from symeos.symbolic._graph import COMPONENT, ONE, Dependence, Graph, Node, Ref, System, inherit
+from symeos.symbolic._graph import (
+    COMPONENT,
+    ONE,
+    Dependence,
+    Graph,
+    Node,
+    Ref,
+    System,
+    inherit,
+    operands,
+)
 from symeos.symbolic._language import (
     AMOUNT,
     Definition,
@@ -87,15 +97,27 @@ class Lowering:
         if expr.is_Add:
             return self.graph.add([self._lower(arg, scope) for arg in expr.args])
         if expr.is_Mul:
-            return self.graph.product([self._lower(arg, scope) for arg in expr.args])
+            return self._product([self._lower(arg, scope) for arg in expr.args])
         if expr.is_Pow:
             return self._power(self._lower(expr.base, scope), self._lower(expr.exp, scope))
         return self._function(expr, scope)
+
+    def _product(self, factors: list[Ref]) -> Ref:
+        """Exponentials are evaluated one by one, but differentiated together in their logarithm."""
+        graph, logarithms = self.graph, [_logarithm(factor) for factor in factors]
+        product, varying = graph.product(factors), sum(bool(x.depends) for x in factors)
+        known = [x for x in logarithms if x is not None and x.depends]
+        if len(known) < max(varying, 2):
+            return product
+        return graph.make("exponential", [product.unit, graph.add(known)]).scaled(product.factor)
 
     def _power(self, base: Ref, exponent: Ref) -> Ref:
         graph = self.graph
         if exponent.node is None:
             return graph.power(base, exponent.factor)
+        if not exponent.depends and base.factor == 1 and (ln_base := _logarithm(base)):
+            value = graph.make("pow", [base, exponent])
+            return graph.make("exponential", [value, graph.mul(exponent, ln_base)])
         if not exponent.depends:
             return graph.make("pow", [base, exponent])
         return graph.make("exp", [graph.mul(exponent, graph.make("log", [base]))])
@@ -210,6 +232,8 @@ class Lowering:
 
     def _nested(self, indices: tuple[Symbol, ...], body: list[Expr], scope: _Scope) -> Ref:
         factors = [self._lower(factor, scope) for factor in body]
+        if len(indices) == 1:
+            factors = [self._product(factors)]
         for index in sorted(indices, key=lambda x: isinstance(x, RowIndex))[::-1]:
             name = scope.indices[index]
             summand = self.graph.product(f for f in factors if name in f.indices)
@@ -283,6 +307,12 @@ class Lowering:
         for node in system.unknowns:
             node.depends |= Dependence(sum({bit for s in system.starts for bit in s.depends}))
         return system, unknowns
+
+
+def _logarithm(value: Ref) -> Ref | None:
+    """The exponent of an exponential, less any constant; None for anything else."""
+    is_exponential = value.node and value.node.op in ("exp", "exponential")
+    return list(operands(value))[-1] if is_exponential else None
 
 
 def _number(expr: Expr) -> Ref:

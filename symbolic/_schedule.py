@@ -20,7 +20,7 @@ class Target(NamedTuple):
 
 def plain(ref: Ref) -> Ref:
     """`ref` without the marks that only guide differentiation."""
-    while ref.node and ref.node.op in ("slot", "form", "solved"):
+    while ref.node and ref.node.op in ("slot", "form", "solved", "exponential"):
         inner = next(operands(ref)).scaled(ref.factor)
         if inner.node and not inner.node.label:
             inner.node.label = ref.node.label

@@ -91,9 +91,12 @@ def moment(power: int) -> Expr:
     return sum_over(i, n[i] * (size(i) / cbrt(4)) ** power)
 
 
+repulsion, polar = hard_spheres(moment), dipoles(size, strength)
+attraction = sum(map(perturbation, PURE))
+
 model = Model(
     "anderko_pitzer",
-    residual=hard_spheres(moment) + dipoles(size, strength) + sum(map(perturbation, PURE)),
+    residual=repulsion + polar + attraction,
     covolume=moment(3),
     gas_constant=8.314472,
     published=Path(__file__).parent / "data" / "anderko_pitzer.toml",

@@ -1,5 +1,7 @@
 """Bakker's modified Redlich-Kwong equation, declared by its pressure as he does."""
 
+from math import inf
+
 from symeos.symbolic import Model, R, T, V
 from symeos.symbolic.models.cubic_terms import N
 from symeos.symbolic.models.de_santis_terms import de_santis
@@ -19,6 +21,7 @@ model = Model(
     pressure=N * R * T / (V - B) - D / (V * (V + B)),
     covolume=B,
     components=["H2O", "CO2", "CH4", "N2"],
+    T_range=(323.15, inf),
     description="Bakker's modified Redlich-Kwong equation for H2O, CO2, CH4 and N2.",
     source="Bakker (1999), as given by Bakker (2012), doi:10.5772/50315",
 )

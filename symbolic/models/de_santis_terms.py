@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Expr, exp, sqrt
 
-from symeos.symbolic import R, T, by_species, define, i, is_species, n, sum_over
+from symeos.symbolic import R, Scalar, T, by_species, define, i, is_species, n, sum_over
 from symeos.symbolic.models.cubic_terms import REDLICH_KWONG_OMEGAS, Pc, Tc
 
 ATMOSPHERE = 101325
@@ -28,6 +28,6 @@ def de_santis(laws: Mapping[str, Any]) -> tuple[Expr, Expr]:
     # Like pairs have a where unlike pairs have the mean of a0.
     unlike = sum_over(i, n[i] * sqrt(nonpolar(i))) ** 2
     like = sum_over(i, n[i] ** 2 * (a(i) - nonpolar(i)))
-    D = (unlike + like) / sqrt(T) + water * gas * (R * T) ** 2 * K
+    D = (unlike + like) / sqrt(T) + water * gas * (R * T) ** 2 * K * Scalar("K_factor", default=1)
     b = by_species(i, {"H2O": 14.6e-6, "CO2": 29.7e-6}, Omega_b * R * Tc[i] / Pc[i])
     return define("D", D), define("B", sum_over(i, n[i] * define("b", b)))

@@ -1,5 +1,7 @@
 """Holloway's modified Redlich-Kwong equation."""
 
+from math import inf
+
 from sympy import Piecewise
 
 from symeos.symbolic import Model, T, define
@@ -19,7 +21,7 @@ model = Model(
     "holloway",
     residual=cubic_residual(D, B, d1=1, d2=0),
     covolume=B,
-    T_range={"H2O": (623.15, 2073.15)},
+    T_range={"H2O": (623.15, inf), "CO2": (304.13, inf)},
     description="Holloway's modified Redlich-Kwong equation for hot H2O, CO2 and other gases.",
     source="Holloway (1977, 1981), as given by Bakker (2012), doi:10.5772/50315",
 )

@@ -6,7 +6,7 @@ A component is a molecule, or a salt of two ions. A salt's own parameters are it
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sympy import Expr, Piecewise, Rational, cbrt, exp, pi, sqrt
+from sympy import Expr, Rational, cbrt, exp, pi, sqrt
 
 from symeos.symbolic import Model, Pair, Pure, R, T, V, define, i, is_species, j, n, sum_over
 from symeos.symbolic.models.hard_sphere_terms import hard_spheres
@@ -87,10 +87,12 @@ def ionic(D: Expr) -> Expr:
     inverse_cavity = define("c", sum_over(i, salt * (1 / cavity[i] + 1 / anion_cavity[i])))
     born = BJERRUM * (1 / D - 1) * ions * inverse_cavity
     mean = define("sigma_m", sum_over(i, salt * (sigma[i] + anion_sigma[i]) / 2))
-    kappa = define("kappa", sqrt(8 * pi * BJERRUM * AVOGADRO * ions / (V * D)))
+    # The offset keeps the slopes of the square root finite in a fluid that has no salt.
+    strength = (ions + 1e-50 * define("M_0", moment(0))) / V
+    kappa = define("kappa", sqrt(8 * pi * BJERRUM * AVOGADRO * strength / D))
     Gamma = define("Gamma", kappa / (1 + sqrt(1 + 2 * mean * kappa)))
     msa = -V * (2 * Gamma) ** 3 * (1 + Rational(3, 2) * Gamma * mean) / (12 * pi * AVOGADRO)
-    return R * T * Piecewise((born + msa, sum_over(i, salt) > 0), (0, True))
+    return R * T * (born + msa)
 
 
 model = Model(

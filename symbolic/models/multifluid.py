@@ -35,11 +35,11 @@ def terms(row: Row, damping: Expr) -> Expr:
 
 
 def decay(row: Row) -> Expr:
-    return Piecewise((1, row.l > 0), (0, True)) * exp(row.l * ln_delta)
+    return Piecewise((1, row.l > 0), (0, True)) * delta**row.l
 
 
 row = Table("power", "n d t l", per="component").row(i)
-power = terms(row, decay(row))
+power = sum_over(row, row.n * exp(row.t * ln_tau) * delta**row.d * exp(-decay(row)))
 
 row = Table("bell", "n d t eta epsilon beta gamma", per="component").row(i)
 bell = terms(row, row.eta * (delta - row.epsilon) ** 2 + row.beta * (tau - row.gamma) ** 2)
@@ -47,8 +47,8 @@ bell = terms(row, row.eta * (delta - row.epsilon) ** 2 + row.beta * (tau - row.g
 # The offset is below the resolution of delta, and keeps the derivatives finite at delta = 1.
 row = Table("singular", "n a b beta A B C D", per="component").row(i)
 square = (delta - 1) ** 2 + 1e-32
-theta = 1 - tau + row.A * square ** (1 / (2 * row.beta))
-distance = define("Delta", theta**2 + row.B * square**row.a)
+theta = 1 - tau + row.A * exp(log(square) / (2 * row.beta))
+distance = define("Delta", theta**2 + row.B * exp(row.a * log(square)))
 exponent = row.b * log(distance) - row.C * square - row.D * (tau - 1) ** 2
 singular = sum_over(row, row.n * exp(ln_delta + exponent))
 
