@@ -1,5 +1,6 @@
 """The `symeos` command. Its commands, flags and columns are public; its Python names are not."""
 
+import io
 import os
 import sys
 import warnings
@@ -18,6 +19,10 @@ def main() -> None:
 
     os.environ.setdefault("MPLBACKEND", "Agg")
     warnings.showwarning = _show_warning
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A table keeps its owner's text, which an ASCII locale or a code page may not hold.
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         app(prog_name="symeos")
     except SymeosError as error:

@@ -15,7 +15,7 @@ from symeos._table_writer import check_destination
 from symeos.cli import _units
 from symeos.cli._shared import Out, Plot, Volume, deliver
 
-_TEMPLATE = """\
+TEMPLATE = """\
 sample,Th_C,Th_sd_C,Th_to,Tm_CO2_C,x_CH4,x_N2,Tm_ice_C,Tm_halite_C,Tm_clathrate_C,bubble_fraction,pair
 pure CO2,20.0,0.2,L,-56.6,,,,,,,A
 mixed gas,-20.0,0.2,L,,0.1,0.1,,,,,
@@ -120,11 +120,12 @@ def inclusions(
     deliver(result, out)
     counts = Counter(text.partition(":")[0] for text in result.status)
     _say(", ".join(f"{count:,} {word}" for word, count in counts.most_common()) + ".")
-    for path, draw in ((out, None), (plot, result.plot), (diagram, result.plot_diagram)):
-        if path is not None:
-            if draw is not None:
-                save(draw(), path)
-            _say(f"Saved {path}")
+    if plot is not None:
+        save(result.plot(), plot)
+    if diagram is not None:
+        save(result.plot_diagram(), diagram)
+    for path in [x for x in (out, plot, diagram) if x is not None]:
+        _say(f"Saved {path}")
     if not result.ok.any():
         raise typer.Exit(1)
     return None
@@ -153,8 +154,8 @@ def _check_destinations(file: Path | None, out: Path | None, *figures: Path | No
         check_destination(path, [file] if file else [])
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("--out, --plot and --diagram must name different files.")
-    for path in figures:
-        if path is not None and path.suffix.lower() not in _FIGURES:
+    for path in filter(None, figures):
+        if path.suffix.lower() not in _FIGURES:
             raise InputError(f"Cannot save a plot as {path}: use .png, .svg or .pdf.")
 
 
@@ -165,7 +166,7 @@ def _write_template(file: Path | None, out: Path | None) -> None:
         raise InputError("--template writes one file and reads none: name only one.")
     if (path := out or file) is not None and path.is_file():
         raise InputError(f"{path} exists, and a template never replaces a file. Give another name.")
-    columns = zip(*(line.split(",") for line in _TEMPLATE.splitlines()), strict=True)
+    columns = zip(*(line.split(",") for line in TEMPLATE.splitlines()), strict=True)
     deliver({header: AsGiven(cells) for header, *cells in columns}, path)
 
 

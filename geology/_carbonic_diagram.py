@@ -11,16 +11,16 @@ from symeos._results import Tabular, frozen
 from symeos.geology import _carbonic_loci as loci
 from symeos.geology._carbonic import read_composition
 from symeos.geology._carbonic_models import Carbonic, carbonic_model, checked_model
-from symeos.geology._carbonic_search import critical_volumes, extreme_of_each
+from symeos.geology._carbonic_search import critical_points, extreme_of_each
 from symeos.geology._rows import BAR, ZERO_CELSIUS, Result, Rows, quietly
 from symeos.geology._ties import Curves, Ties
 
-_ISOTHERMS = {
+_ISOTHERMS: dict[tuple[str, ...], tuple[int, ...]] = {
     ("CO2", "CH4"): (25, 20, 10, 0, -10, -20, -30, -40, -50, -60, -70, -80),
     ("CO2", "N2"): (25, 20, 10, 0, -10, -20, -30, -40, -50),
     ("CH4", "N2"): (-85, -90, -100, -110, -120, -130, -140, -150, -160),
 }
-_MELTING = {"CH4": (-57.5, -59, -61, -63, -66, -70, -75), "N2": (-57, -57.5, -58, -59, -60)}
+_MELTING = {"CH4": (-57.5, -59, -61, -63, -66, -75), "N2": (-57, -57.5, -58, -59, -60)}
 _BETWEEN_NODES = 4
 
 
@@ -172,12 +172,13 @@ def _homogenization_lines(model: Carbonic) -> list[Line]:
     stable = _is_unsaturated(model, ties.T, ties.v[:, 0], ties.x[:, 0])
     lines = [_line("Th", ties[pieces == k], stable[pieces == k]) for k in np.unique(pieces)]
     x = np.linspace(1e-6, 1 - 1e-6, 201)
-    found = critical_volumes(model, np.column_stack([1 - x, x]))
-    T = model.critical_point(found.z)[0]
-    stable = _is_unsaturated(model, T, found.v, found.z)
+    z = np.column_stack([1 - x, x])
+    T, P, own = critical_points(model, z)
+    v = model.volume(T, P, z, own)[0]
+    stable = _is_unsaturated(model, T, v, z)
     if model.components == ("CO2", "N2"):
         stable &= T > 200
-    return [*lines, Line("critical", T, found.z[:, 1], np.where(stable, found.v, np.nan))]
+    return [*lines, Line("critical", T, x, np.where(stable, v, np.nan))]
 
 
 def _is_unsaturated(model: Carbonic, T: Array, v: Array, z: Array) -> Any:

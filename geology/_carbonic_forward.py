@@ -13,7 +13,8 @@ from symeos._results import Tabular, frozen
 from symeos._status import warn
 from symeos.geology import _carbonic_loci as loci
 from symeos.geology import _carbonic_search as search
-from symeos.geology._carbonic import LOST_ROOT, by_system, checked_fractions, read_composition
+from symeos.geology._carbonic import by_system, checked_fractions, read_composition
+from symeos.geology._carbonic_inquiry import LOST_ROOT
 from symeos.geology._carbonic_models import GASES, Carbonic, checked_model
 from symeos.geology._inclusion import molar_masses
 from symeos.geology._liquid_immiscibility import three_fluid_transitions
@@ -21,7 +22,6 @@ from symeos.geology._rows import BAR, ZERO_CELSIUS, Rows, quietly
 from symeos.geology._ties import Ties
 
 _CRITICAL_GAP = 5e-3
-_HOTTEST_TWO_LIQUIDS = 200.0
 _LIQUID_LIKE = 94e-6
 """A lone fluid counts as liquid below about the critical volume that the three gases share."""
 
@@ -104,11 +104,15 @@ class CarbonicTransitions(Tabular):
         if not (T >= loci.T_COLDEST).all() or not np.isfinite(T).all():
             raise InputError(f"T must be finite and from {loci.T_COLDEST} K (-180 C) up.")
         flat, fill = T.ravel(), np.full(T.size, float(self.v < _LIQUID_LIKE))
-        steps = np.searchsorted([x.T for x in self.transitions], flat)
-        fields = [x.before for x in self.transitions] + [x.after for x in self.transitions[-1:]]
-        with quietly():
-            for step, phases in enumerate(fields):
-                if (k := steps == step).any():
+        if self.transitions:
+            # A lone fluid may pass from liquid to gas unseen; it goes by the nearest transition.
+            marks = np.array([x.T for x in self.transitions])
+            nearest = abs(flat[:, None] - marks).argmin(axis=1)
+            sides = np.array([[x.before, x.after] for x in self.transitions])
+            fields = sides[nearest, (flat > marks[nearest]).astype(int)]
+            with quietly():
+                for phases in set(fields.tolist()):
+                    k = fields == phases
                     fill[k] = _fill(self._model, self._z, self.v, flat[k], phases)
         for transition in self.transitions:
             fill[abs(flat - transition.T) < 1e-7] = transition.fill
@@ -166,8 +170,13 @@ def _transitions(model: Carbonic, z: Array, volume: float) -> CarbonicTransition
     with quietly():
         last = search.homogenization(model, v, z)
         homogenization = [_homogenization(last)] if len(last) else []
-        stable = _beside_solid(model, z, v) if model.has_solid else []
-        unsafe = last.unsafe.any()
+        ties = [last]
+        if model.has_solid and model.size > 1:
+            ties += [search.at_volume(curves(model, z), v) for curves in (loci.melting, loci.edges)]
+        stable = _beside_solid(model, z, v, ties[1:]) if model.has_solid else []
+        # A volume that the model jumps across has its transition at the jump.
+        doubts = (x.unsafe | (abs(x.bulk_v / volume - 1) > 2e-3) for x in ties)
+        unsafe = not model.volumes_are_own and any(x.any() for x in doubts)
     if unsafe:
         warn(RangeWarning(f"{model.name}: {LOST_ROOT}."))
     melts = bool(stable) and stable[-1].name == "Tm"
@@ -183,15 +192,15 @@ def _homogenization(tie: Ties) -> Transition:
     gap = tie.gap[0]
     after = "C" if abs(gap) < _CRITICAL_GAP else "L" if gap > 0 else "G"
     fill = {"L": 1.0, "C": 0.5, "G": 0.0}[after]
-    two_liquids = tie.T[0] < _HOTTEST_TWO_LIQUIDS and tie.v.max() < _LIQUID_LIKE * 0.7
+    two_liquids = tie.T[0] < search.HOTTEST_TWO_LIQUIDS and tie.v.max() < _LIQUID_LIKE * 0.7
     if two_liquids:
         return Transition("Th", float(tie.T[0]), float(tie.P[0]), "L1L2", "L", 1.0)
     return Transition("Th", float(tie.T[0]), float(tie.P[0]), "LG", after, fill)
 
 
-def _beside_solid(model: Carbonic, z: Array, v: Array) -> list[Transition]:
+def _beside_solid(model: Carbonic, z: Array, v: Array, ties: list[Ties]) -> list[Transition]:
     """Works downwards from the loss of the solid: each edge of the triangle is a way in or out."""
-    melted, edges = _melting_and_edges(model, z, v)
+    melted, edges = _melting_and_edges(model, v, ties)
     found = melted[-1:]
     if not melted:
         T = search.dissolution(model, v, z)
@@ -210,7 +219,9 @@ def _beside_solid(model: Carbonic, z: Array, v: Array) -> list[Transition]:
     return found[::-1]
 
 
-def _melting_and_edges(model: Carbonic, z: Array, v: Array) -> tuple[list[Transition], list[Any]]:
+def _melting_and_edges(
+    model: Carbonic, v: Array, found: list[Ties]
+) -> tuple[list[Transition], list[Any]]:
     if model.size == 1:
         triple = search.pure_ties(model, np.array([model.T_triple]), search.TO_LIQUID)
         (liquid, gas), T, P = triple.v[0], model.T_triple, float(triple.P[0])
@@ -219,14 +230,14 @@ def _melting_and_edges(model: Carbonic, z: Array, v: Array) -> tuple[list[Transi
             fill = float(liquid * (v[0] - model.v_solid) / (liquid - model.v_solid) / v[0])
             return [], [(T, P, "L", fill)]
         return [Transition("Tm", T, P, "SG", "LG", fill)] * bool(v[0] < gas), []
-    ties = search.at_volume(loci.melting(model, z), v)
+    ties = found[0]
     melted = [
         Transition("Tm", T, P, "SLG", "LG", fill)
         for T, P, fill in sorted(
             zip(ties.T.tolist(), ties.P.tolist(), ties.fill.tolist(), strict=True)
         )
     ]
-    ties = search.at_volume(loci.edges(model, z), v)
+    ties = found[1]
     fluids = np.where(ties.gap > 0, "L", "G").tolist()
     return melted, list(
         zip(ties.T.tolist(), ties.P.tolist(), fluids, ties.fill.tolist(), strict=True)

@@ -4,7 +4,7 @@ Each function takes rows of bulk compositions and returns their curves. Except o
 a section, the first phase of a tie holds all the fluid, and the second is the one that vanishes.
 """
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from symeos._parameters import Array
 from symeos._tracing import Equations, Limits, Path
 from symeos.geology._carbonic_models import Carbonic
-from symeos.geology._ties import FLUID, SHARE, Curves, Ties
+from symeos.geology._ties import FLUID, SHARE, Curves, Ties, gaps, has_stalled
 from symeos.solvers.closed_split import FLUID_SCALE, split_system
 from symeos.solvers.variables import DENSITIES, LN_T, PRESSURE
 
@@ -76,8 +76,9 @@ class _Tracer:
 
 
 def _has_crossed(path: Path) -> bool:
-    gap = path.points[:, DENSITIES] - path.points[:, DENSITIES + path.equations.size]
-    return len(path) > 1 and gap[0] * gap[-1] < 0
+    """And come out well on the other side."""
+    gap = gaps(path)
+    return len(path) > 1 and gap[0] * gap[-1] < 0 and not has_stalled(path)
 
 
 def _diluted(z: Array, share: Any) -> Array:
@@ -157,29 +158,28 @@ def envelopes(model: Carbonic, z: Array, T_min: Array) -> Curves:
     """The bubble and dew points of each bulk, down to `T_min` at least."""
     tracer = _Tracer(model, z, False, (SHARE, FLUID))
     ladder = np.maximum(T_min, np.where(z[:, 0] * model.has_solid > 0.01, 200.0, 0.0))
-    ladder = ladder[:, None] * np.array([1.0, 0.97, 0.9, 0.8, 0.7, 0.6, 0.5])
-    dews, bubbles = _boundary_starts(model, z, ladder, True), None
+    ladder = ladder[:, None] * np.array([1.0, 0.97, 0.9, 0.8, 0.7, 0.6, 0.5, 1.3])
+    starts = cache(lambda dew: _boundary_starts(model, z, ladder, dew))
     for k in range(len(z)):
-        limits = Limits(min(T_min[k], np.exp(dews[k, LN_T])), 320.0, 1e-3, _LIMITS.P_max)
-        path = tracer.trace(k, dews[k], (LN_T, 1), limits)
-        if np.exp(dews[k, LN_T]) > 1.000001 * T_min[k]:
-            tracer.trace(k, dews[k], (LN_T, -1), limits)
-        if not (_has_crossed(path) and path.end == "lowest temperature"):
-            if bubbles is None:
-                bubbles = _boundary_starts(model, z, T_min[:, None], False)
-            tracer.trace(k, bubbles[k], (LN_T, 1), Limits(T_min[k], 320.0, 1e-3, limits.P_max))
+        for dew in (True, False):
+            start = starts(dew)[k]
+            limits = Limits(min(T_min[k], np.exp(start[LN_T])), 320.0, 1e-3, _LIMITS.P_max)
+            if np.exp(start[LN_T]) > 1.000001 * T_min[k]:
+                tracer.trace(k, start, (LN_T, -1), limits)
+            path = tracer.trace(k, start, (LN_T, 1), limits)
+            if _has_crossed(path) and path.end == "lowest temperature":
+                break
     return tracer.curves()
 
 
 def boundary(model: Carbonic, z: Array, T: Array, dew: bool) -> Ties:
     """Bubble or normal dew points without tracing; NaN where that is not safe."""
     tracer, guesses = _Tracer(model, z, False, (SHARE, FLUID)), model.boundary_guess(T, z, dew)
-    if model.volumes_are_own:
-        return Ties(model, guesses, np.arange(len(z)))
-    normals = np.tile(tracer.equations.unit(LN_T), (len(z), 1))
-    points = model.converge(tracer.equations.problem, tracer.data, normals, guesses)
+    points, normals = guesses.copy(), np.tile(tracer.equations.unit(LN_T), (len(z), 1))
+    if not model.volumes_are_own:
+        points = model.converge(tracer.equations.problem, tracer.data, normals, guesses)
     before, after = (Ties(model, x, None).gap for x in (guesses, points))
-    points[~((after / before > 0.7) & (abs(after) > 0.05))] = np.nan
+    points[~((after / before > 0.7) & (after * (-1 if dew else 1) > 0.2))] = np.nan
     return Ties(model, points, np.arange(len(z)))
 
 

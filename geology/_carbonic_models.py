@@ -19,12 +19,15 @@ from symeos._lee_kesler import _OMEGA_OF_OCTANE, _pseudo_critical, _reduced_volu
 from symeos._models import module_of
 from symeos._parameters import Array
 from symeos._potential import Mixture
+from symeos._state import State
 from symeos._substances import canonical
+from symeos._tracing import Equations
 from symeos._varied import Varied
 from symeos.geology._roots import roots_between
 from symeos.geology._rows import quietly
 from symeos.solvers.closed_split import STANDARD_PRESSURE, quick_boundary_job
-from symeos.solvers.critical_points import HOTTEST_STABLE, critical_job
+from symeos.solvers.coexistence import coexistence_system
+from symeos.solvers.critical_points import EVERY, MOST_CRITICAL_POINTS, critical_job
 from symeos.solvers.states import state_TP_job
 from symeos.solvers.status import LOST_ROOT
 from symeos.solvers.variables import DENSITIES, LN_T, Problem
@@ -32,7 +35,8 @@ from symeos.solvers.volumes import LIQUID, VAPOR
 
 GASES = ("CO2", "CH4", "N2")
 MODELS = ("multifluid", "thiery_1994a", "thiery_1994b", "thiery_1996")
-_SPAN_WAGNER_TRIPLE = 216.592
+# Span and Wagner (1996), second-hand.
+_SPAN_WAGNER_TRIPLE, _SPAN_WAGNER_SUBLIMATION = 216.592, (194.6855, 101325.0)
 _QUICK = Job(quick_boundary_job, "phase boundary", "T")
 _CRITICAL = Job(critical_job, "critical point", "", ("critical",))
 _STATE = Job(state_TP_job, "state", "TP")
@@ -58,27 +62,28 @@ class Carbonic:
 
     @cached_property
     def solid_parameters(self) -> dict[str, float]:
-        return self._tied_to(_SPAN_WAGNER_TRIPLE)
+        """Tied to the triple point, and in slope to the normal sublimation point."""
+        published, (T, P) = module_of("solid_co2", "gibbs").PUBLISHED, _SPAN_WAGNER_SUBLIMATION
+        frost = self.fluid.state(T=T, P=P, z=np.eye(self.size)[0], phase="vapor")
+        warm, cold = self._shift_at_saturation(_SPAN_WAGNER_TRIPLE), _shift(frost)
+        slope = (cold - warm) / (1 / T - 1 / _SPAN_WAGNER_TRIPLE)
+        level = warm - slope * (1 / _SPAN_WAGNER_TRIPLE - 1 / published["T_triple"])
+        return {"A": published["A"] + level, "C": published["C"] + slope}
 
-    def _tied_to(self, T: float) -> dict[str, float]:
-        with quietly():
-            vapor = self.fluid.saturation(T=T, z=np.eye(self.size)[0]).vapor
-        module = module_of("solid_co2", "gibbs")
-        mu = Mixture(module, ["CO2"]).chemical_potentials(T, vapor.P, [1.0])[0]
-        published = mu / (Binding(module, ["CO2"], {}).R * T)
-        return {
-            "A": module.PUBLISHED["A"] + np.log(vapor.fugacity[0] / STANDARD_PRESSURE) - published
-        }
+    def _shift_at_saturation(self, T: float) -> float:
+        return _shift(self.fluid.saturation(T=T, z=np.eye(self.size)[0]).vapor)
 
     @cached_property
     def solid(self) -> Binding:
-        binding = Binding(module_of("solid_co2", "gibbs"), ["CO2"], self.solid_parameters)
+        with quietly():
+            binding = Binding(module_of("solid_co2", "gibbs"), ["CO2"], self.solid_parameters)
         binding.require(("thermal", "thermal_slopes", "hessian"))
         return binding
 
     @cached_property
     def _crystal(self) -> Mixture:
-        return Mixture("solid_co2", ["CO2"], **self.solid_parameters)
+        with quietly():
+            return Mixture("solid_co2", ["CO2"], **self.solid_parameters)
 
     @cached_property
     def v_solid(self) -> float:
@@ -121,15 +126,24 @@ class Carbonic:
         return own, np.zeros(own.shape, bool)
 
     def critical_point(self, z: Array) -> tuple[Array, Array, Array]:
-        """T, P and the fluid's own volume."""
-        T, width = np.full(len(z), 280.0), self.engine.phase_length + 1
-        values = self.critical_values(T)
-        for _ in range(60):
-            cells = self.varied.job(_CRITICAL, 0.0, 0.0, z, HOTTEST_STABLE, width, values)
-            before, values = values, self.critical_values(np.nan_to_num(cells[:, 0], nan=280.0))
-            if not (moving := (abs(values - before) > 1e-11).any(axis=1)).any():
-                break
-        return tuple(np.where(moving, np.nan, cells[:, :3].T))
+        """T, P and the fluid's own volume, with the parameters that hold at that same T."""
+        length, hottest = self.engine.phase_length + 1, self.engine.landmarks["Tc"][0] + 1.0
+
+        def points(T: Array, k: Any) -> Array:
+            width, values = MOST_CRITICAL_POINTS * length, self.critical_values(T)
+            cells = self.varied.job(_CRITICAL, 0.0, 0.0, z[k], EVERY, width, values)
+            cells = cells.reshape(len(T), MOST_CRITICAL_POINTS, length)
+            # Others lie on a branch of dense fluids, at thousands of bar.
+            real = (cells[..., -1] == 1) & (cells[..., 0] < hottest) & (cells[..., 1] < 1e8)
+            cells[~real] = np.nan
+            return cells[np.arange(len(T)), np.nan_to_num(cells[..., 0]).argmax(axis=1), :3]
+
+        def excess(T: Array, k: Any) -> Array:
+            return np.nan_to_num(points(T, k)[:, 0], nan=50.0) - T
+
+        T = roots_between(excess, np.full(len(z), 100.0), np.full(len(z), hottest), 1e-11)
+        cells = points(np.nan_to_num(T, nan=hottest), slice(None))
+        return tuple(np.where(abs(cells[:, 0] - T) < 1e-5, cells.T, np.nan))
 
     def supersaturation(self, T: Array, v: Array, z: Array) -> tuple[Array, Array]:
         """ln of the CO2 fugacity of one homogeneous fluid over that of the solid, and P."""
@@ -170,7 +184,9 @@ class Thiery(Carbonic):
     def solid_parameters(self) -> dict[str, float]:
         """The published solid belongs with the factor on a; without that it is shifted."""
         published = module_of("solid_co2", "gibbs").PUBLISHED
-        return {} if "a_factor" in self._settings else self._tied_to(published["T_triple"])
+        if "a_factor" in self._settings:
+            return {}
+        return {"A": published["A"] + self._shift_at_saturation(published["T_triple"])}
 
     def base_values(self, count: int) -> Array:
         return np.tile(self._base, (count, 1))
@@ -187,16 +203,44 @@ class Thiery(Carbonic):
         )
 
     def _weight(self, points: Array) -> Array:
-        T, rho = np.exp(points[:, LN_T]), np.exp(points[:, DENSITIES:-2]).reshape(-1, 2, self.size)
-        liquid = np.where(rho[:, :1, 0] > rho[:, 1:, 0], rho[:, 0], rho[:, 1])
-        density = liquid.sum(axis=1)
-        ratio = density**2 / rho.sum(axis=2).prod(axis=1)
-        near = ratio < _FAR_FROM_CRITICAL
-        if near.any():
-            x = liquid[near] / density[near, None]
-            plain = self.fluid.bubble_point(T=T[near], z=x, metastable=True)
-            ratio[near] = np.nan_to_num(plain.vapor.v / plain.liquid.v, nan=1.0)
+        phases = points[:, DENSITIES:-2].reshape(-1, 2, self.size)
+        phases = np.where(phases[:, :1, :1] > phases[:, 1:, :1], phases, phases[:, ::-1])
+        ratio = _ratio_of_volumes(phases)
+        if (near := ratio < _FAR_FROM_CRITICAL).any():
+            ratio[near] = self._plain_ratio(points[near, :DENSITIES], phases[near])
         return np.exp(-self._blend["rate"] * np.maximum(ratio - self._blend["onset"], 0) ** 2)
+
+    @cached_property
+    def _bubble_points(self) -> Equations:
+        self.engine.prepare()
+        return Equations(self.engine, coexistence_system, self.size + 2, 2, fixed_composition=True)
+
+    def _plain_ratio(self, conditions: Array, phases: Array) -> Array:
+        """v_gas/v_liquid at the plain equation's bubble point of each liquid, or 1 without one."""
+        # Its phases are further apart, and a guess that is too narrow would merge them.
+        gap = phases[:, 0] - phases[:, 1]
+        widening = gap * np.maximum(0.8 / abs(gap).max(axis=1, keepdims=True) - 1, 0.0)
+        liquid, gas = (
+            phases[:, 0] + widening[:, :1] / 3,
+            phases[:, 1] - widening + widening[:, :1] / 3,
+        )
+        equations, count = self._bubble_points, len(phases)
+        normals, guesses = (
+            np.tile(equations.unit(LN_T), (count, 1)),
+            np.hstack([conditions, liquid, gas]),
+        )
+        found = self.varied.newton(
+            equations.problem, np.empty((count, 0)), normals, guesses, self.base_values(count)
+        )
+        ratio = _ratio_of_volumes(found[:, DENSITIES:].reshape(phases.shape))
+        least = np.maximum(0.9 * _ratio_of_volumes(phases), 1.1)
+        if (hard := ~(ratio > least)).any():
+            T, rho = np.exp(conditions[hard, LN_T]), np.exp(phases[hard, 0])
+            plain = self.fluid.bubble_point(
+                T=T, z=rho / rho.sum(axis=1, keepdims=True), metastable=True
+            )
+            ratio[hard] = np.nan_to_num(plain.vapor.v / plain.liquid.v, nan=1.0)
+        return ratio
 
     def _blended(self, T: Array, weight: Any) -> Array:
         return self._base + weight * (self.critical_values(T) - self._base)
@@ -280,6 +324,19 @@ class Thiery(Carbonic):
             order = np.argsort(ties.T)
             curves.append((ties.T[order], binary._weight(ties.points)[order]))
         return curves
+
+
+def _ratio_of_volumes(ln_rho: Array) -> Array:
+    """Of the second phase to the first."""
+    densities = np.exp(ln_rho).sum(axis=2)
+    return densities[:, 0] / densities[:, 1]
+
+
+def _shift(fluid: State) -> float:
+    """What the published solid's ln f lacks to be in equilibrium with this pure CO2."""
+    crystal = Mixture("solid_co2", ["CO2"])
+    mu = crystal.chemical_potentials(fluid.T, fluid.P, [1.0])[0]
+    return np.log(fluid.fugacity[0] / STANDARD_PRESSURE) - mu / (crystal._binding.R * fluid.T)
 
 
 @cache

@@ -17,9 +17,10 @@ from symeos.geology._roots import roots_between
 from symeos.geology._ties import Curves, Ties, joined
 
 EITHER = len(MODES)
-_T_HOTTEST_SOLID = 330.0
-_RECIPE_MARGIN = 8.0
-"""In K: the most by which variable parameters move an envelope."""
+HOTTEST_TWO_LIQUIDS, _T_HOTTEST_SOLID = 200.0, 330.0
+_NEARLY_PURE = 1e-4
+_MARGIN, _RECIPE_MARGIN = 5.0, 10.0
+"""In K: how far below Th an envelope is traced. Variable parameters move it."""
 
 
 class Seen(NamedTuple):
@@ -94,7 +95,7 @@ def volumes(model: Carbonic, z: Array, seen: Seen) -> Found:
         owners, ln_v = _scan(
             lambda ln_v, k: model.supersaturation(seen.T[k], np.exp(ln_v), z[k])[0],
             len(z),
-            np.log(np.geomspace(30e-6, 1.0, 200)),
+            np.log(np.r_[np.geomspace(30e-6, 400e-6, 400), np.geomspace(410e-6, 1.0, 40)]),
         )
         return _homogeneous(model, owners, z[owners], np.exp(ln_v), seen.T[owners])
     if seen.kind == "Th":
@@ -111,8 +112,23 @@ def volumes(model: Carbonic, z: Array, seen: Seen) -> Found:
     return _found(_leaving(_at_temperature(loci.edges(model, z), seen.T), seen.to), z)
 
 
+def critical_points(model: Carbonic, z: Array) -> tuple[Array, Array, Array]:
+    """T, P and the fluid's own volume where the envelope's two sides meet; NaN if they do not."""
+    if not model.volumes_are_own:
+        return model.critical_point(z)
+    # A reference equation has further critical points at absurd densities, off the envelope.
+    pure, main = model.engine.landmarks, z.argmax(axis=1)
+    found = np.array([pure["Tc"], pure["Pc"], pure["covolume"] / pure["packing_c"]])[:, main]
+    if len(mixed := np.flatnonzero(z.max(axis=1) < 1 - _NEARLY_PURE)):
+        T_min = np.full(len(mixed), 0.9 * pure["Tc"].min())
+        ties = loci.envelopes(model, z[mixed], T_min).critical_ties()
+        ties, found[:, mixed] = ties[extreme_of_each(ties.owners, ties.T)], np.nan
+        found[:, mixed[ties.owners]] = ties.T, ties.P, ties.v[:, 0]
+    return found[0], found[1], found[2]
+
+
 def critical_volumes(model: Carbonic, z: Array) -> Found:
-    T, P, own = model.critical_point(z)
+    T, P, own = critical_points(model, z)
     v, unsafe = model.volume(T, P, z, own)
     return Found(np.arange(len(z)), z, v, P, unsafe).of(np.isfinite(v))
 
@@ -134,7 +150,7 @@ def _on_envelope(model: Carbonic, z: Array, seen: Seen) -> Found:
     easy = joined(model, [_leaving(bubbles, seen.to), dews[dews.T > 0]])
 
     hard = np.setdiff1d(possible, easy.owners)
-    T_min = seen.T[hard] - (0.5 if model.volumes_are_own else _RECIPE_MARGIN)
+    T_min = seen.T[hard] - (_MARGIN if model.volumes_are_own else _RECIPE_MARGIN)
     ties = _at_temperature(loci.envelopes(model, z[hard], T_min), seen.T[hard])
     # Whatever lies between the outermost two is metastable.
     outer = np.union1d(*(extreme_of_each(ties.owners, sign * ties.P) for sign in (1, -1)))
@@ -297,7 +313,12 @@ def on_lines(model: Carbonic, lines: Lines, seen: Seen) -> Found:
 
 
 def _first_phases(ties: Ties) -> Found:
-    return Found(ties.owners, ties.x[:, 0], ties.v[:, 0], ties.P, ties.unsafe)
+    """Where two liquids can form, an isotherm has loops whose points are no homogenisation."""
+    found = Found(ties.owners, ties.x[:, 0], ties.v[:, 0], ties.P, ties.unsafe)
+    cold = np.flatnonzero(ties.model.has_solid & (ties.T < HOTTEST_TWO_LIQUIDS))
+    last = homogenization(ties.model, found.v[cold], found.z[cold])
+    false = cold[last.owners[ties.T[cold[last.owners]] + 1.0e-2 < last.T]]
+    return found.of(np.delete(np.arange(len(ties)), false))
 
 
 def critical_mixtures(model: Carbonic, Th: Array) -> Found:

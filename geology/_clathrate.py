@@ -12,7 +12,7 @@ from symeos._parameters import Array
 from symeos.geology import _clathrate_balance as balance
 from symeos.geology._aqueous import AqueousInclusion
 from symeos.geology._brine import nacl_molality, nacl_salinity
-from symeos.geology._carbonic import CarbonicInclusion
+from symeos.geology._carbonic_inquiry import CarbonicInclusion
 from symeos.geology._driesner import M_WATER
 from symeos.geology._hydrate_models import Hydrates, hydrates_for
 from symeos.geology._inclusion import molar_masses
@@ -193,8 +193,10 @@ def _by_pressure(
     if assumed.any():
         P[assumed] = fluid_of("multifluid", ("CO2",)).saturation(T=T[assumed]).P
     pure = y[:, hydrates.guests.index("CO2")] == 1 if "CO2" in hydrates.guests else False
-    at_Q2 = (assumed | (flash.phase_count > 1)) & pure & fitted
-    m, t = balance.molality_beside(hydrates, "hydrate", T, P, lightest), T - ZERO_CELSIUS
+    boils, own_P = (assumed | (flash.phase_count > 1)) & pure, P.copy()
+    own_P[boils] = hydrates.fluid.saturation(T=T[boils], z=y[boils]).P
+    m = balance.molality_beside(hydrates, "hydrate", T, own_P, lightest)
+    at_Q2, t = boils & fitted, T - ZERO_CELSIUS
     m[at_Q2], names[at_Q2] = nacl_molality(diamond_salinity(t[at_Q2])), _DIAMOND
     cause = "beside liquid and gaseous CO2 clathrate melts by 10 C; a warmer one shows CH4 or H2S"
     rows.fail((at_Q2 | assumed) & (t > _Q2_WARMEST), NoSuchStateError, cause)
@@ -238,5 +240,5 @@ def _bulk(
         **dict(zip(hydrates.guests, gases.T, strict=True)),
         "NaCl": water * m,
     }
-    total = sum(moles.values())
+    total = np.sum(list(moles.values()), axis=0)
     return 1 / total, {name: n / total for name, n in moles.items()}

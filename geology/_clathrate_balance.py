@@ -77,15 +77,16 @@ class Balanced(NamedTuple):
 
 def balanced(hydrates: Hydrates, T_ice: Array, T: Array, bubble: Array, y: Array) -> Balanced:
     """`bubble` and `y` are at `T`. The clathrate takes up some gases more than others (eq. 19)."""
-    answer = Balanced(*np.full((2, len(T)), np.nan), np.full(len(T), UNSETTLED))
+    answer = Balanced(T * np.nan, T * np.nan, np.full(len(T), UNSETTLED))
     left, y_cold = np.arange(len(T)), y.copy()
-    for _ in range(200):
+    for step in range(100):
         cold = _frozen(hydrates, T_ice[left], y_cold)
         found, y_next = _with_cold_gas(hydrates, cold, y_cold, T[left], bubble[left], y[left])
         done = ~(abs(y_next - y_cold).max(axis=1) > 1e-9)
         for kept, new in zip(answer, found, strict=True):
             kept[left[done]] = new[done]
-        left, y_cold = left[~done], y_next[~done]
+        # Half steps settle the few rows that would swing to and fro.
+        left, y_cold = left[~done], (y_next if step < 15 else (y_next + y_cold) / 2)[~done]
         if not len(left):
             break
     return answer

@@ -69,7 +69,7 @@ def plot_diagram(diagram: Any, ax: Any, inclusions: Any) -> Any:
 
     gas, title = diagram.components[1], f"{system_name(diagram.components)} ({diagram.model})"
     ax = axes(ax, title, f"Mole fraction of {subscripted(gas)}", V_LABEL)
-    styles = {
+    styles: dict[str, dict[str, Any]] = {
         "Th": {"color": BLUE, "linewidth": 0.9, "label": "Th (°C)"},
         "Tm": {"color": RED, "linewidth": 0.9, "linestyle": "-.", "label": "Tm of CO₂ (°C)"},
         "critical": {"color": INK, "linewidth": 1.2, "linestyle": "--", "label": "Critical"},
@@ -99,11 +99,11 @@ def _label(ax: Any, x: Any, v: Any, text: str, kind: str, color: str) -> bool:
     if kind == "Th":
         k = (
             inside[x[inside].argmax()]
-            if x[inside].max() < 0.8
+            if x[inside].max() < 0.86
             else inside[abs(v[inside] - 52).argmin()]
         )
     else:
-        k = inside[abs(v[inside] - min(0.75 * v.max(), 400)).argmin()]
+        k = inside[abs(v[inside] - min(0.85 * v.max(), 400)).argmin()]
     box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.85}
     ax.text(x[k], v[k], text, color=color, fontsize=7, ha="center", va="center", bbox=box)
     return True

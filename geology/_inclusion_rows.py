@@ -8,7 +8,8 @@ import numpy as np
 
 from symeos._errors import InputError
 from symeos.geology._aqueous import aqueous_inclusion
-from symeos.geology._carbonic import TWO_ANSWERS, carbonic_inclusion
+from symeos.geology._carbonic import carbonic_inclusion
+from symeos.geology._carbonic_inquiry import TWO_ANSWERS
 from symeos.geology._carbonic_models import GASES, carbonic_model
 from symeos.geology._clathrate import clathrate_inclusion
 from symeos.geology._inclusion import CRITICAL, MODES, TO_LIQUID, TO_VAPOR, Inclusion
@@ -19,6 +20,7 @@ from symeos.geology._rows import ZERO_CELSIUS, ByName
 Cells = dict[str, Any]
 """Columns by name, in SI: of measurements, or of results."""
 
+NUMBERS: tuple[str, ...]
 NUMBERS = ("v", "density", "salinity", "Th", "P", "gas_density", "T_trap", "P_trap", "depth")
 NUMBERS += ("second_v", "second_density", "second_P", *(f"second_x_{gas}" for gas in GASES))
 NUMBERS += (*(f"x_{gas}" for gas in GAS_COLUMNS), *(f"z_{name}" for name in ORDER))
@@ -107,7 +109,7 @@ def _aqueous(own: Cells, _: Settings, results: Cells) -> None:
     _store(aqueous_inclusion(**salt, **size, dissolved=dissolved), results)
     if "Th" not in own and "density" not in own:
         _append(results["flag"], own["expects_Th"], "there is no Th, so only the salinity is known")
-    if "x_CO2" in own and not dissolved:
+    if not dissolved and any(np.any(own.get(f"x_{gas}", 0)) for gas in GAS_COLUMNS):
         words = (
             "the gas is left out, since it needs Tm_clathrate_C or a molality such as m_CH4_mol_kg"
         )
@@ -128,7 +130,6 @@ def _gas(own: Cells, settings: Settings, results: Cells) -> Any:
     for transition, phase in (("Ths", "Ths_to"), ("Ti", "Ti_from")):
         if transition in own and phase in own:
             seen[phase] = _words(own[phase])
-    options = {"model": settings.model, "tolerance": settings.tolerance}
     if "Th_CO2" in own:
         Th, to = own["Th_CO2"], own.get("Th_CO2_to")
         if to is None:
@@ -145,7 +146,9 @@ def _gas(own: Cells, settings: Settings, results: Cells) -> Any:
         (len(composition) == 1 and "Ts" not in seen) or not seen
     ):
         raise InputError("there is no Th and no density")
-    return carbonic_inclusion(composition, **seen, **options)
+    return carbonic_inclusion(
+        composition, model=settings.model, tolerance=settings.tolerance, **seen
+    )
 
 
 def _mode_by_density(own: Cells, composition: Any, settings: Settings, results: Cells) -> Any:

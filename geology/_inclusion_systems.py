@@ -52,15 +52,6 @@ def settle(read: Measurements, system: Any, to: Any) -> dict[str, Any]:
     clathrate = read.has("Tm_clathrate")
     aqueous = ~clathrate & (saline | (wet & ~gases.any(axis=1)))
     carbonic = ~clathrate & ~aqueous
-    if system is not None or "system" in read.columns:
-        dry = gases.any(axis=1) & ~wet
-        read.refuse(
-            dry & ~carbonic, "the system is dry, but the row has melting of an aqueous phase"
-        )
-        read.refuse(
-            wet & carbonic & read.has("Th") & (read.values["Th"] > _HOTTEST_GAS_TH),
-            "a water-gas inclusion needs Tm_clathrate_C, or Tm_ice_C and dissolved gas",
-        )
     fresh = np.array([x == {"H2O"} for x in systems], bool) & ~saline
     read.values["salinity"][fresh] = 0.0
     read.refuse(aqueous & ~saline & ~fresh, "there is no Tm_ice, Tm_halite or salinity")
@@ -69,11 +60,13 @@ def settle(read: Measurements, system: Any, to: Any) -> dict[str, Any]:
     # A Th this cold beside clathrate can only be that of the gas.
     gas_Th = ~read.has("Th_CO2") & (carbonic | (clathrate & (read.values["Th"] < _HOTTEST_GAS_TH)))
     read.move("Th", "Th_CO2", gas_Th)
+    cause = "a water-gas inclusion needs Tm_clathrate_C, or Tm_ice_C and dissolved gas"
+    read.refuse(wet & carbonic & (read.values["Th_CO2"] > _HOTTEST_GAS_TH), cause)
     cause = "Th and Th_CO2 together show water; its salinity needs Tm_clathrate_C"
     read.refuse(carbonic & read.has("Th") & (read.values["Th"] > _HOTTEST_GAS_TH), cause)
     read.refuse(
-        aqueous & read.has("Th_CO2"),
-        "beside liquid CO2, ice gives no salinity: it needs Tm_clathrate_C",
+        aqueous & (read.has("Th_CO2") | read.has("Tm_CO2")),
+        "beside dense CO2, ice gives no salinity: it needs Tm_clathrate_C",
     )
     borrowed = np.isnan(modes["Th_CO2_to"]) & (gas_Th | ~read.has("Th") | (read.texts["to"] == ""))
     modes["Th_CO2_to"] = np.where(borrowed, modes["to"], modes["Th_CO2_to"])
@@ -82,7 +75,7 @@ def settle(read: Measurements, system: Any, to: Any) -> dict[str, Any]:
         read.notes.append("Aqueous inclusions without Th_to are taken to homogenise to liquid.")
     for gas in DISSOLVED:
         read.values[f"m_{gas}"][~aqueous] = np.nan
-    binary = _complete_compositions(read, gases, ~aqueous)
+    binary = _complete_compositions(read, gases & (wet | ~aqueous)[:, None], ~aqueous)
     kind = np.select([clathrate, aqueous], [CLATHRATE, AQUEOUS], CARBONIC).astype(object)
     if read.size and list(read.problems.values()).count(_UNSETTLED) == read.size:
         raise InputError(f"In this table {_UNSETTLED}.")
@@ -148,7 +141,7 @@ def _complete_compositions(read: Measurements, stated: Any, gassy: Any) -> Any:
     # The one gas of the system that is left out, or else CO2, makes up the rest.
     open_ = np.where(count[:, None] > 0, stated, np.arange(len(GAS_COLUMNS)) == 0) & ~given
     open_[open_.sum(axis=1) > 1, 1:] = False
-    open_ &= (measured | (count == 1))[:, None]
+    open_ &= ((measured & gassy) | (count == 1))[:, None]
     if "x_CO2" in read.columns:
         open_[:, 0] &= (count > 0) | (total < 1 - _CLOSURE)
     z = np.where(open_, np.maximum(1 - total, 0.0)[:, None], z)

@@ -38,6 +38,9 @@ _CHUNK = 2000
 """Rows, or draws, that are solved between two reports of progress."""
 _MOST_LOST = 0.05
 _ANY_MISFIT = 1e3
+_MELTING_ADVICE = (
+    "For compositions from Tm_CO2, --model thiery_1994b is closer to measured melting."
+)
 # Each result's column, factor from SI and offset. The first three are always written.
 _OUTPUT = {
     "v": ("v_cm3_mol", 1e6, 0.0),
@@ -134,7 +137,7 @@ class InclusionTable(Tabular):
     def plot_diagram(self, ax: Any = None, *, system: str | None = None) -> Any:
         """Draw the carbonic inclusions on the v-X diagram of the binary that most belong to."""
         z, binaries = self.inclusions.z, ("CO2-CH4", "CO2-N2", "CH4-N2")
-        counts = {x: (sum(z[gas] for gas in x.split("-")) > 1 - 1e-6).sum() for x in binaries}
+        counts = {x: np.sum(z[x[:3]] + z[x[4:]] > 1 - 1e-6) for x in binaries}
         if system is None and not any(counts.values()):
             raise InputError("No row is a binary of CO2, CH4 and N2, so there is no v-X diagram.")
         system = system or max(counts, key=counts.__getitem__)
@@ -193,6 +196,8 @@ def inclusion_table(
         read.values["T_trap"][~read.has("T_trap")] = number(T, "T")
     try:
         given = _rows(read, system, to)
+        if settings.model == "multifluid" and any(x.startswith("CO2") for x in given["binary"]):
+            read.notes.append(_MELTING_ADVICE)
     finally:
         for note in (*table.notes, *read.notes) if report else ():
             report(note)  # type: ignore
@@ -298,6 +303,9 @@ def _drawn(given: Cells, errors: Cells, rows: Any, draws: int, seed: int) -> Cel
         stream = list(given).index(name)
         noise = [np.random.default_rng([seed, row, stream]).standard_normal(draws) for row in rows]
         cells[name] = cells[name] + np.nan_to_num(np.repeat(error[rows], draws)) * np.ravel(noise)
+    if "x_CO2" not in errors:
+        others = sum(cells[f"x_{gas}"] for gas in GAS_COLUMNS[1:])
+        cells["x_CO2"] = np.where(cells["x_CO2"] > 0, 1 - others, cells["x_CO2"])
     # Where the true value cannot lie beyond a limit, a draw that does is moved onto it.
     cells["slack"] = np.full(len(cells["slack"]), _ANY_MISFIT)
     cells["Tm_ice"] = np.minimum(cells["Tm_ice"], ZERO_CELSIUS)

@@ -40,7 +40,7 @@ def saline_volume(T: Array, P: Array, z: Mapping[str, Array], dense: Any = True)
 
 
 def _gas_volume(T: Array, P: Array, water: Array, gases: Mapping[str, Array], phase: str) -> Array:
-    """What the gases add to water's volume by Peng and Robinson, corrected to be exact if dry.
+    """What the gases add to the volume by Peng and Robinson, corrected to be exact if dry.
 
     `multifluid` will not do: it gives CH4 in water nearly twice its measured volume.
     """
@@ -54,7 +54,7 @@ def _gas_volume(T: Array, P: Array, water: Array, gases: Mapping[str, Array], ph
 
 
 class Isochores:
-    """Rows of volumes and compositions. Without `eos`, dry gases and pure water use `multifluid`."""
+    """Rows of v and z. Without `eos`, dry gases and pure water use `multifluid`."""
 
     def __init__(self, v: Array, z: Mapping[str, Array], eos: Any = None) -> None:
         self._v, self._z, self._eos = v, z, eos
@@ -75,7 +75,7 @@ class Isochores:
         return fluid_of(self._eos or "multifluid", names)
 
     def pressure(self, T: Array, rows: Any) -> Array:
-        """NaN where the model has none."""
+        """At most 0 where a liquid is stretched or the fluid unmixed; NaN beyond the model."""
         P = np.full(len(T), np.nan)
         for names, k in self._systems(rows):
             v, z = self._v[rows[k]], {name: self._z[name][rows[k]] for name in names}
@@ -87,13 +87,13 @@ class Isochores:
 
     def is_unmixed(self, T: Array, P: Array, rows: Any) -> Any:
         """With salt and gas together, only what unmixes even without one of them is caught."""
-        unmixed = np.zeros(len(T), bool)
+        unmixed = P <= 0
         for names, k in self._systems(rows):
             z, given = {name: self._z[name][rows[k]] for name in names}, {"v": self._v[rows[k]]}
             if self._is_correlated(names):
                 salt, given = z.pop("NaCl", 0.0), {"P": P[k]}
                 x = salt / (salt + z["H2O"])
-                unmixed[k] = (x > 0) & _brine_unmixes(T[k] - ZERO_CELSIUS, P[k] / BAR, x)
+                unmixed[k] |= (x > 0) & _brine_unmixes(T[k] - ZERO_CELSIUS, P[k] / BAR, x)
                 z = {name: n / (1 - salt) for name, n in z.items()}
             cool = (T[k] < _HOTTEST_UNMIXING["H2O" in names]) | ("NaCl" in z)
             if cool.any():
@@ -106,6 +106,7 @@ class Isochores:
         """The rows outside a model's published range, and the words for it."""
         left = []
         for names, k in self._systems(rows):
+            limits: list[Any]
             name, limits = "the brine correlations", [(273.15, 1273.15), (0.0, 5e8)]
             if not self._is_correlated(names):
                 engine = self._fluid(names)._engine
@@ -130,7 +131,8 @@ def _saline_pressure(T: Array, v: Array, z: Mapping[str, Array]) -> Array:
 
     low, high = (np.full(len(T), np.log(P)) for P in (100.0, HIGHEST_BRINE_PRESSURE))
     ln_P = roots_between(excess, low, high, 1e-13)
-    return np.where(abs(excess(ln_P, slice(None))) < 1e-7, np.exp(ln_P), np.nan)
+    missed = np.where(excess(high, slice(None)) < 0, 0.0, np.nan)
+    return np.where(abs(excess(ln_P, slice(None))) < 1e-7, np.exp(ln_P), missed)
 
 
 def _brine_unmixes(t: Array, p: Array, x: Array) -> Any:

@@ -5,7 +5,7 @@ answer, so the same searches serve a recipe that is no single equation.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -22,6 +22,8 @@ SHARE, FLUID = -2, -1
 """The last two variables of `split_system`."""
 _SINGULAR_GAP = 1e-3
 """Between phases this alike, rounding errs more than interpolation does."""
+_ROUGH_GAP = 0.15
+"""Between phases this alike, interpolation stands in if Newton's method fails."""
 _FARTHEST_MOVE = 0.06
 """In ln T. A node that the model moves further has left its curve."""
 
@@ -111,6 +113,41 @@ def joined(model: Carbonic, parts: Iterable[Ties]) -> Ties:
     return Ties(model, points, owners)
 
 
+def gaps(path: Path) -> Array:
+    return path.points[:, DENSITIES] - path.points[:, DENSITIES + path.equations.size]
+
+
+def has_stalled(path: Path) -> bool:
+    return path.end.startswith(("stalled", "too many"))
+
+
+def _bridged(paths: list[tuple[int, Path]]) -> list[tuple[int, Path]]:
+    """Joins two paths that stalled on either side of one critical point.
+
+    The non-analytic terms of a reference equation can make the curve too rough to follow there.
+    """
+    result: list[tuple[int, Path]] = []
+    waiting: dict[int, int] = {}
+    for owner, path in paths:
+        near = np.flatnonzero(abs(gaps(path)) < _ROUGH_GAP / 2)
+        if not len(near) or abs(gaps(path)[-1]) > _ROUGH_GAP or not has_stalled(path):
+            result.append((owner, path))
+            continue
+        stop = max(near[0], 2)
+        path = replace(path, points=path.points[:stop], tangents=path.tangents[:stop])
+        first = result[waiting[owner]][1] if owner in waiting else None
+        if first is None or gaps(first)[-1] * gaps(path)[-1] > 0:
+            waiting[owner] = len(result)
+            result.append((owner, path))
+        elif abs(first.points[-1, LN_T] - path.points[-1, LN_T]) < 0.01:
+            points = np.vstack([first.points, path.points[::-1]])
+            tangents = np.vstack([first.tangents, -path.tangents[::-1]])
+            result[waiting.pop(owner)] = owner, replace(first, points=points, tangents=tangents)
+        else:
+            result.append((owner, path))
+    return result
+
+
 class Curves:
     """Traced paths, each with the row of `data` that owns it."""
 
@@ -118,7 +155,7 @@ class Curves:
         self, model: Carbonic, equations: Equations, data: Array, paths: list[tuple[int, Path]]
     ) -> None:
         self.model, self._problem, self._data = model, equations.problem, data
-        paths = [(owner, path) for owner, path in paths if len(path) > 1]
+        paths = _bridged([(owner, path) for owner, path in paths if len(path) > 1])
         counts, none = [len(path) for _, path in paths], np.empty((0, equations.length))
         points = np.vstack([none, *(path.points for _, path in paths)])
         owners = np.repeat([owner for owner, _ in paths], counts).astype(int)
@@ -160,6 +197,10 @@ class Curves:
             points[open_] = self.model.converge(
                 self._problem, data, normals, points[open_], critical
             )
+        if self.model.volumes_are_own or not critical:
+            strayed = ~(abs(points - guess.points).max(axis=1) < _ROUGH_GAP)
+            rough = strayed & (abs(guess.gap) < _ROUGH_GAP)
+            points[rough] = guess.points[rough]
         return Ties(self.model, points, guess.owners)
 
     @cached_property
@@ -215,4 +256,5 @@ class Curves:
         first = links[gap[links] * gap[links + 1] < 0]
         shares = [(gap[first] - side) / (gap[first] - gap[first + 1]) for side in (-4e-3, 4e-3)]
         left, right = (self.at(first, share, critical=True) for share in shares)
-        return Ties(self.model, (left.points + right.points) / 2, left.owners)
+        ties = Ties(self.model, (left.points + right.points) / 2, left.owners)
+        return ties[np.isfinite(ties.T)]

@@ -60,14 +60,14 @@ def trapping(
     rows = Rows(
         "trapping state", T=T, v=inclusion.v, crossing=getattr(crossing, "v", None), **given
     )
-    rows.require_positive("T", "geotherm", "crust_density", "surface")
-    rows.fail(rows["crust_density"] < 100, InputError, "crust_density is in kg/m3, such as 2700")
     isochores, Th = [], np.full(rows.size, np.nan)
     for one in both:
         rows.adopt(np.broadcast_to(np.asarray(one.status, object), rows.shape))
         v, Th = rows.flat(one.v), np.fmax(Th, rows.flat(one.Th))
         rows.fail(np.isnan(v), InputError, "the inclusion's volume is unknown; it needs Th")
         isochores.append(Isochores(v, {name: rows.flat(x) for name, x in one.z.items()}, eos))
+    rows.require_positive("T", "geotherm", "crust_density", "surface")
+    rows.fail(rows["crust_density"] < 100, InputError, "crust_density is in kg/m3, such as 2700")
     weight = rows["crust_density"] * _GRAVITY
     with quietly():
         if T is not None:
@@ -124,6 +124,9 @@ def _crossing(
     def excess(T: Array, k: Any) -> Array:
         return isochores[0].pressure(T, k) - other(T, k)
 
+    def refined(k: Any, low: Array, high: Array) -> Array:
+        return roots_between(lambda T, j: excess(T, k[j]), low, high)
+
     T, left = np.full(rows.size, np.nan), np.flatnonzero(rows.ok)
     start = np.where(np.isnan(Th), _T_LOWEST, Th + 1e-6)
     low, before = start[left], excess(start[left], left)
@@ -134,7 +137,8 @@ def _crossing(
         after = excess(high, left)
         met = before * after <= 0
         if len(k := left[met]):
-            T[k] = roots_between(lambda T, j, k=k: excess(T, k[j]), low[met], high[met])
+            T[k] = refined(k, low[met], high[met])
+            T[k[~(abs(excess(T[k], k)) < 1e3)]] = np.nan  # a step, and no crossing
             k = k[np.isnan(Th[k])]
             P = isochores[0].pressure(T[k], k)
             T[k[np.any([x.is_unmixed(T[k], P, k) for x in isochores], axis=0)]] = np.nan
