@@ -102,7 +102,7 @@ def test_a_lost_root_never_passes(soave, name, phase, t):
 
 
 def test_methane_loses_the_octane_root_first(soave):
-    """That jump is small, for its weight is 2%. The simple fluid's large one follows at -82.85 C."""
+    """That fluid's weight is only 2%. The simple fluid's large jump follows at -82.85 C."""
     T, z = 273.15 + np.array([-95, -89, -82.8]), {"CH4": 1.0}
     P = soave.saturation(T=T, z=z).P
     with pytest.warns(symeos.FailedRowsWarning):

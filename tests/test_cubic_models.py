@@ -1,4 +1,4 @@
-"""The cubic equations against Bakker (2012) and Thiery (1996, ch. 2), recomputed from their text."""
+"""The cubic equations against Bakker (2012) and Thiery (1996, ch. 2), recomputed."""
 
 import numpy as np
 import pytest

@@ -51,7 +51,8 @@ def test_one_state(fluid):
 
 def test_pure_fluids(fluid):
     water = fluid.saturation(T=423.15, z=[1, 0, 0])
-    assert_allclose([water.P, 1 / water.liquid.v, 1 / water.vapor.v], [476236.6, 50006.37, 137.9787], 5e-7)  # fmt: skip
+    found = [water.P, 1 / water.liquid.v, 1 / water.vapor.v]
+    assert_allclose(found, [476236.6, 50006.37, 137.9787], rtol=5e-7)
     with pytest.warns(symeos.RangeWarning):
         critical = fluid.critical_point([[1, 0, 0], [0, 1, 0]])
     assert_allclose(critical.T, [721.5, 304.74], rtol=5e-5)

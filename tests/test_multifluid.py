@@ -14,7 +14,7 @@ NAMES |= {"H2S": "HydrogenSulfide", "C2H6": "Ethane"}
 PROPERTIES = {"P": "p", "h": "hmolar", "s": "smolar", "cv": "cvmolar", "cp": "cpmolar"}
 PROPERTIES |= {"speed_of_sound": "speed_sound"}
 
-# Wagner and Pruss (2002), table 7 of the IAPWS release: K, kg/m3, MPa, cv, w and s in kJ, kg, m, s.
+# Table 7 of the IAPWS-95 release: T, density, P in MPa, cv, w and s, in K, kJ, kg, m and s.
 ONE_PHASE = [
     (300, 996.5560, 0.992418352e-1, 4.13018112, 1501.51914, 0.393062643),
     (300, 1005.308, 20.0022515, 4.06798347, 1534.92501, 0.387405401),
@@ -30,7 +30,8 @@ ONE_PHASE = [
 ]
 # Its table 8: MPa, then density, h and s of the liquid and of the vapour.
 SATURATED = {
-    275: (6.98451167e-4, 999.887406, 7.75972202, 2.83094670e-2, 5.50664919e-3, 2504.28995, 9.10660121),
+    275: (6.98451167e-4, 999.887406, 7.75972202, 2.83094670e-2,
+          5.50664919e-3, 2504.28995, 9.10660121),
     450: (0.932203564, 890.341250, 749.161585, 2.10865845, 4.81200360, 2774.41078, 6.60921221),
     625: (16.9082693, 567.090385, 1686.26976, 3.80194683, 118.290280, 2550.71625, 5.18506121),
 }  # fmt: skip
@@ -189,4 +190,4 @@ def test_critical_points_in_range_come_before_spurious_ones():
 
 def test_outside_the_range_is_a_warning():
     with pytest.warns(symeos.RangeWarning, match="625 K"):
-        assert fluid("CH4").state(T=900.0, P=1e5).Z == pytest.approx(1, abs=1e-3)
+        assert_allclose(fluid("CH4").state(T=900.0, P=1e5).Z, 1, atol=1e-3)

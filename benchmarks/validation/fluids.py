@@ -10,8 +10,9 @@ import numpy as np
 import symeos
 from benchmarks.reports import markdown_table
 from benchmarks.validation._solubility_data import columns
+from symeos.geology import h2o_nacl
 
-# Thiery (1996, ch. 2) for Soave's equation; for Peng-Robinson, those that fit Bakker's (2012) table.
+# Thiery (1996, ch. 2) for Soave's equation; Peng-Robinson's fit Bakker (2012, table 4).
 _SOAVE = {"CO2/CH4": 0.10, "CO2/N2": -0.035, "CH4/N2": 0.03}
 _PENG_ROBINSON = {"CO2/CH4": 0.092, "CO2/N2": -0.017, "CH4/N2": 0.031}
 _KIJ = {"soave": _SOAVE, "soave_peneloux": _SOAVE, "peng_robinson": _PENG_ROBINSON}
@@ -119,10 +120,14 @@ def _wet_rows(data: Path) -> Iterator[list[Any]]:
             yield row
 
 
+def _mole_fraction(salinity: Any) -> Any:
+    return salinity / (salinity + (1 - salinity) * _SALT / _WATER)
+
+
 def _seawater_rows(data: Path) -> Iterator[list[Any]]:
     table = columns(data / "h2o-nacl" / "two-phase-boundary-3.2wt.csv")
-    T, P, salt = table["T_C"] + 273.15, table["P_bar"] * 1e5, table["NaCl_wt_pct"] / _SALT
-    x = salt / (salt + (100 - table["NaCl_wt_pct"]) / _WATER)
+    T, P = table["T_C"] + 273.15, table["P_bar"] * 1e5
+    x = _mole_fraction(table["NaCl_wt_pct"] / 100)
     for model, rows in (("anderko_pitzer", T >= 573.15), ("kruppa", T <= 593.15)):
         fluid, given = _fluid(model, ["H2O", "NaCl"]), {"T": T[rows], "z": np.c_[1 - x, x][rows]}
         found = fluid.bubble_point(**given).P
@@ -130,6 +135,16 @@ def _seawater_rows(data: Path) -> Iterator[list[Any]]:
         errors = _percent(found, P[rows])
         span = f"{T[rows].min() - 273.15:.0f} to {T[rows].max() - 273.15:.0f}"
         yield [model, span, rows.sum(), _mean(errors), f"{np.nanmax(abs(errors)):.1f}"]
+
+
+def _critical_line_rows() -> Iterator[list[str]]:
+    lines = _fluid("anderko_pitzer", ["H2O", "NaCl"]).critical_lines(P_max=1700e5)
+    (line,) = (x for x in lines if x.z[0, 0] == 1)
+    T = 273.15 + np.arange(400.0, 801, 100)
+    other = h2o_nacl.critical_point(T=T)
+    x = _mole_fraction(other.salinity)
+    for label, found, true in (("P, %", line.P, other.P), ("x of NaCl, %", line.z[:, 1], x)):
+        yield [label, *(f"{error:+.0f}" for error in _percent(np.interp(T, line.T, found), true))]
 
 
 def _covered(model: str, name: str) -> symeos.Fluid | None:
@@ -192,6 +207,9 @@ def report(data: Path) -> str:
             "Water and a gas": markdown_table(wet, _wet_rows(data)),
             "The two-phase boundary of 3.2 wt% NaCl": markdown_table(
                 ["model", "°C", "rows", "P, mean %", "worst %"], _seawater_rows(data)
+            ),
+            "The critical line of anderko_pitzer": markdown_table(
+                ["°C", "400", "500", "600", "700", "800"], _critical_line_rows()
             ),
             "Volumes at 50 to 300 MPa": markdown_table(
                 ["model", *dense, "CO2-CH4-N2, measured"], _dense_rows()
