@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 TYPING := build/typing/symeos
 
-.PHONY: demo test generate check-generated lint typecheck check bench robustness validate gallery clean
+.PHONY: demo test generate check-generated lint typecheck check bench robustness validate docs gallery clean
 
 $(VENV)/.run: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
@@ -52,6 +52,9 @@ robustness: $(VENV)/.bench
 validate: $(VENV)/.dev
 	@test -d "$(DATA)" || { echo "Usage: make validate DATA=<folder of measured tables>"; exit 2; }
 	$(BIN)/python -m benchmarks.validation "$(DATA)" $(ARGS)
+
+docs: $(VENV)/.run
+	$(BIN)/python -m docs.render
 
 gallery: $(VENV)/.run
 	$(BIN)/python -m docs.gallery $(ARGS)

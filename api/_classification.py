@@ -64,12 +64,12 @@ def classify(
     elif fates == [END_POINT] * 2:
         rises = unmixes_colder or any(map(_rises_from_an_end, web.segments))
         kind = detail = "IV" if rises else "V"
-        lines = [branch.end.line for branch in branches if branch.end]
-        if kind == "IV" and None not in lines and lines[0] is not lines[1] and len(others) == 1:
+        lines = [branch.end.line for branch in branches if branch.end and branch.end.line]
+        if kind == "IV" and any(line.end == "lowest temperature" for line in lines):
             detail = "IV*"
     elif END_POINT in fates:
         rising = next(branch.path for branch in branches if branch.fate in _OPEN)
-        kind, detail = "III", "IIIm" if _has_pressure_minimum(rising) else "III"
+        kind, detail = "III", "IIIm" if _has_pressure_wave(rising) else "III"
     else:
         return _unresolved("Both critical lines leave the limits; raise P_max.")
     heteroazeotropic = any(_vapor_lies_between(path) for path, _, _ in web.three_phase)
@@ -81,10 +81,10 @@ def _rises_from_an_end(segment: Segment) -> bool:
     return END_POINT in ends and any(reason in (*_OPEN, "lowest temperature") for reason in ends)
 
 
-def _has_pressure_minimum(path: Path) -> bool:
-    """Also one so shallow that it lies between two points: the slope then dips below zero."""
+def _has_pressure_wave(path: Path) -> bool:
+    """A maximum, then a minimum; also so shallow that both lie between two points."""
     slope = path.tangents[:, PRESSURE]
-    if np.any((slope[:-1] < 0) & (slope[1:] > 0)):
+    if np.any((slope[:-1] > 0) & (slope[1:] < 0)):
         return True
     dips = np.flatnonzero(
         (slope[1:-1] < slope[:-2]) & (slope[1:-1] < slope[2:]) & (slope[1:-1] > 0)

@@ -46,7 +46,7 @@ class PhaseDiagram(Tabular):
     """All stable lines of a binary, and its type.
 
     `type` is "I" to "VI", or "unresolved" with the reason in `notes`. `subtype` is the type with
-    any of: "m", a pressure minimum on the critical line of type III; "*", the variant of type IV
+    any of: "m", a pressure maximum and minimum on the critical line of type III; "*", the variant of type IV
     whose pure components' lines end on different three-phase lines; "-HA", heteroazeotropy; "-A",
     azeotropy alone.
     """

@@ -1,8 +1,9 @@
 """Runs the solvers' jobs for one fluid: broadcasting, errors, and warnings."""
 
+import struct
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from types import ModuleType
 from typing import Any
 
@@ -24,6 +25,7 @@ from symeos.solvers.states import covolume_job
 
 _BASIC_KERNELS = ("thermal", "thermal_slopes", "mixing", "pressure", "gradient", "hessian")
 _NUMBERS = (float, int, np.float64)
+_WORTH_LANES = 1000
 _UNITS = {"T": "K", "P": "Pa", "v": "m3/mol"}
 
 
@@ -35,6 +37,7 @@ class Job:
     title: str
     inputs: str = ""
     kernels: tuple[str, ...] = ()
+    has_lanes: bool = False
 
 
 _COVOLUME = Job(covolume_job, "covolume", "T")
@@ -56,7 +59,7 @@ class Engine(Binding):
         self.phase_length = PHASE_HEADER + self.size
         self.has_range = bool(self.T_range or self.P_range)
         self._jobs: dict[Job, int] = {}
-        self._run_one = _run_one()
+        self._run_one, self._pack = _run_one(), struct.Struct(f"{self.size}d").pack_into
 
     def __reduce__(self) -> Any:
         return _rebuilt, (*portable(self.module), self.components, self.given)
@@ -87,6 +90,14 @@ class Engine(Binding):
         self.landmarks  # noqa: B018
         self.require(kernels)
 
+    @cached_property
+    def _in_lanes(self) -> Callable[..., int] | None:
+        """Rows of (T, v) by SIMD. If it leaves any row undone, the scalar job redoes the piece."""
+        from symeos.solvers.lane_states import lane_kernels, run_lanes
+
+        kernels = lane_kernels(self.module)
+        return kernels and partial(fast_call(run_lanes), self.address, kernels)
+
     def _address_of(self, job: Job) -> int:
         self.prepare(job.kernels)
         self._jobs[job] = address_of(job.function)
@@ -96,15 +107,8 @@ class Engine(Binding):
         self, job: Job, a: Any, b: Any, z: Any, option: int, width: int, quiet: bool = False
     ) -> tuple[Array, Any]:
         """`width` is at least `size`. `quiet` returns a scalar's code too, and never warns."""
-        address = self._jobs.get(job) or self._address_of(job)
-        cells = np.empty(width)
-        try:
-            single = type(a) in _NUMBERS and type(b) in _NUMBERS and type(z[-1]) in _NUMBERS
-            if single := single and len(z) == self.size and type(z) is not dict:
-                cells[: self.size] = z
-        except (TypeError, ValueError, LookupError):
-            single = False
-        if not single:
+        address, cells = self._jobs.get(job) or self._address_of(job), np.empty(width)
+        if not self._fill_one(a, b, z, cells):
             a, b = (numbers(x, name) for x, name in zip((a, b), job.inputs + "  ", strict=False))
             z = self.fractions(z)
             if a.ndim or b.ndim or z.ndim > 1:
@@ -114,8 +118,35 @@ class Engine(Binding):
         if quiet:
             return cells, code
         if code:
-            raise self._error(job, code, a, b, z)
+            raise self._error(job, code, a, b, self.fractions(z))
         return cells, None
+
+    def _fill_one(self, a: Any, b: Any, z: Any, cells: Array) -> bool:
+        """Whether this is plainly one state; `struct` checks and copies z faster than NumPy."""
+        if type(a) not in _NUMBERS or type(b) not in _NUMBERS:
+            return False
+        if type(z) is np.ndarray and z.ndim == 1:
+            z = z.tolist()
+        elif z is None:
+            z = (1.0,)
+        try:
+            if type(z[0]) in _NUMBERS and type(z) is not dict:
+                self._pack(cells, 0, *z)
+                return True
+        except (struct.error, TypeError, LookupError):
+            pass
+        return False
+
+    def solve(self, kind: Any, job: Job, a: Any, b: Any, z: Any, option: int, width: int) -> Any:
+        """`run`, as a result of the class `kind`. One good state takes the shortest way."""
+        cells, codes = np.empty(width), None
+        if job not in self._jobs or not self._fill_one(a, b, z, cells):
+            cells, codes = self.run(job, a, b, z, option, width)
+        elif code := self._run_one(self.address, self._jobs[job], a, b, option, cells):
+            raise self._error(job, code, a, b, self.fractions(z))
+        if self.has_range:
+            self.check_range(cells[..., 0][()], cells[..., 1][()])
+        return kind(self, cells, codes)
 
     def _run_rows(
         self, job: Job, a: Array, b: Array, z: Array, option: int, width: int, quiet: bool
@@ -130,8 +161,12 @@ class Engine(Binding):
         cells, codes = np.empty((rows, width)), np.empty(rows, np.int64)
         run, address = fast_call(run_rows), self._jobs[job]
 
+        in_lanes = self._in_lanes if job.has_lanes and rows >= _WORTH_LANES else None
+
         def run_piece(piece: slice) -> None:
             inputs = [x if len(x) == 1 else x[piece] for x in (a, b, z)]
+            if in_lanes and not in_lanes(*inputs, cells[piece], codes[piece]):
+                return
             run(self.address, address, *inputs, option, cells[piece], codes[piece])  # type: ignore
 
         in_pieces(rows, run_piece)

@@ -1,8 +1,9 @@
 """Curves at a fixed composition: the phase envelope and the spinodal."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,13 +33,20 @@ _MOST_BRANCHES = 6
 _LOW = ("lowest pressure", "lowest temperature")
 
 
+class _Features(NamedTuple):
+    """The cells of an envelope's critical points, and of its turning points in T and in P."""
+
+    critical: list[Array]
+    extremes: list[Array | None]
+
+
 class Envelope(Curve):
     """The dew and bubble points of one composition. `phases` are the feed and the new phase.
 
-    Where different phases can appear there is a branch for each; `branch` numbers them.
+    An envelope may have several branches, which follow each other; `branch` numbers them.
     """
 
-    __slots__ = ("_branch", "_critical", "_extremes")
+    __slots__ = ("_branch", "_source")
     _suffixes = ("", "_incipient")
 
     def __init__(
@@ -47,11 +55,20 @@ class Envelope(Curve):
         cells: list[Array],
         ends: tuple[str, str],
         branch: Any,
-        critical: list[Array],
-        extremes: list[Array | None],
+        source: list[Path] | _Features,
     ) -> None:
         super().__init__(engine, cells, ends)
-        self._branch, self._critical, self._extremes = branch, critical, extremes
+        self._branch, self._source = branch, source
+
+    @property
+    def _features(self) -> _Features:
+        """Found on first use, since a critical point needs a further kernel."""
+        if not isinstance(self._source, _Features):
+            self._source = _features_of(self._source)
+        return self._source
+
+    def __reduce__(self) -> Any:
+        return Envelope, (self._engine, self._cells, self._ends, self._branch, self._features)
 
     def _state(self, cells: Array | None) -> Any:
         return None if cells is None else State(self._engine, cells, None)
@@ -77,7 +94,7 @@ class Envelope(Curve):
     @property
     def critical_points(self) -> tuple[State, ...]:
         """Those on the envelope, hottest first."""
-        return tuple(map(self._state, sorted(self._critical, key=lambda cells: -cells[0])))
+        return tuple(map(self._state, sorted(self._features.critical, key=lambda cells: -cells[0])))
 
     @property
     def critical_point(self) -> State | None:
@@ -86,12 +103,12 @@ class Envelope(Curve):
     @property
     def cricondentherm(self) -> State | None:
         """The hottest turning point, if there is one."""
-        return self._state(self._extremes[LN_T])
+        return self._state(self._features.extremes[LN_T])
 
     @property
     def cricondenbar(self) -> State | None:
         """The turning point of highest pressure, if there is one."""
-        return self._state(self._extremes[PRESSURE])
+        return self._state(self._features.extremes[PRESSURE])
 
     def table(self) -> dict[str, Any]:
         kind = np.where(self.is_dew, "dew", "bubble")
@@ -106,13 +123,27 @@ def saturation_cells(engine: Engine, component: int, T_min: float) -> list[Array
     return [np.vstack([half, critical]) for half in np.hsplit(cells[codes == 0], 2)]
 
 
-def envelope(engine: Engine, z: Any, T_min: Any, P_min: Any, P_max: Any) -> Envelope:
+def envelope(
+    engine: Engine, z: Any, T_min: Any, P_min: Any, P_max: Any, all_branches: bool
+) -> Envelope:
     z = engine.composition(z)
     lowest = 0.02 * engine.landmarks["Pc"][z > 0].min() if P_min is None else number(P_min, "P_min")
     limits = replace(window(engine, T_min, P_max, negative=False), P_min=lowest)
     if np.count_nonzero(z) == 1:
         return _pure_envelope(engine, int(z.argmax()), limits)
-    paths = _envelope_paths(engine, z, limits)
+    paths = _envelope_paths(engine, z, limits, all_branches)
+    equations = paths[0].equations
+    points = np.concatenate([path.points for path in paths])
+    return Envelope(
+        engine,
+        [equations.cells(points, phase) for phase in range(2)],
+        (paths[0].start, paths[-1].end),
+        np.repeat(np.arange(1, len(paths) + 1), [len(path) for path in paths]),
+        paths,
+    )
+
+
+def _features_of(paths: list[Path]) -> _Features:
     equations = paths[0].equations
     critical: list[Array] = []
     turns: list[list[Array]] = [[], []]
@@ -126,18 +157,10 @@ def envelope(engine: Engine, z: Any, T_min: Any, P_min: Any, P_max: Any) -> Enve
             extremes = path.extremes(equations.unit(variable))
             turns[variable] += [x for row, x in extremes if path.tangents[int(row), variable] > 0]
     peaks = [max(found, key=lambda x: x[k], default=None) for k, found in enumerate(turns)]
-    points = np.concatenate([path.points for path in paths])
-    return Envelope(
-        engine,
-        [equations.cells(points, phase) for phase in range(2)],
-        (paths[0].start, paths[-1].end),
-        np.repeat(np.arange(1, len(paths) + 1), [len(path) for path in paths]),
-        critical,
-        [None if x is None else equations.cells(x) for x in peaks],
-    )
+    return _Features(critical, [None if x is None else equations.cells(x) for x in peaks])
 
 
-def _envelope_paths(engine: Engine, z: Array, limits: Limits) -> list[Path]:
+def _envelope_paths(engine: Engine, z: Array, limits: Limits, all_branches: bool) -> list[Path]:
     equations = coexistence_equations(engine, 2, z=z, fixed_composition=True)
     width, paths = max(equations.length, engine.size), []
     wide = replace(
@@ -149,16 +172,16 @@ def _envelope_paths(engine: Engine, z: Array, limits: Limits) -> list[Path]:
         if code or any(path.row_of(x) is not None for path in paths):
             continue
         direction = equations.unit(PRESSURE if which < 2 else LN_T)
-        if not limits.contain(np.exp(x[LN_T]), np.exp(x[PRESSURE])):
+        if not limits.contain(math.exp(x[LN_T]), math.exp(x[PRESSURE])):
             x = _entry_point(equations.trace(x, direction, wide, crosses=True), limits)
-        if x is None or any(path.row_of(x) is not None for path in paths):
-            continue
+            if x is None or any(path.row_of(x) is not None for path in paths):
+                continue
         path = equations.trace_both_ways(x, direction, limits, crosses=True)
         paths += [path] if len(path) > 1 else []
-        if len(path) > 1 and path.start in _LOW and path.end in _LOW and _looks_stable(path):
+        if len(path) > 1 and path.start in _LOW and path.end in _LOW and not all_branches:
             return paths
     # The list grows: each branch may lose its stability to yet another phase.
-    for path in paths:
+    for path in paths if all_branches else ():
         for x, direction in _other_branches(path):
             if len(paths) < _MOST_BRANCHES and all(known.row_of(x) is None for known in paths):
                 branch = equations.trace_both_ways(x, direction, limits, crosses=True)
@@ -169,12 +192,6 @@ def _envelope_paths(engine: Engine, z: Array, limits: Limits) -> list[Path]:
             f"from {limits.P_min:.6g} to {limits.P_max:.6g} Pa."
         )
     return paths
-
-
-def _looks_stable(path: Path) -> bool:
-    """A third phase, if there is one, is there over a long stretch or at an end."""
-    rows = [*range(0, len(path) - 1, 12), -1]
-    return bool(stability(path.equations, path.points[rows])[0].all())
 
 
 def _other_branches(path: Path) -> Iterator[tuple[Array, Array]]:
@@ -209,7 +226,9 @@ def _pure_envelope(engine: Engine, component: int, limits: Limits) -> Envelope:
     )
     cells = [np.vstack([vapor, liquid[-2::-1]]), np.vstack([liquid, vapor[-2::-1]])]
     top = liquid[-1]
-    return Envelope(engine, cells, (_LOW[0],) * 2, np.ones(len(cells[0]), int), [top], [top, top])
+    return Envelope(
+        engine, cells, (_LOW[0],) * 2, np.ones(len(cells[0]), int), _Features([top], [top, top])
+    )
 
 
 def spinodal(engine: Engine, z: Any, T_min: Any, P_max: Any) -> Spinodal:

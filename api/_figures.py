@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from symeos._errors import InputError
-from symeos._files import write_whole
+from symeos.solvers.files import write_whole
 
 # The colour-blind-safe palette of Okabe and Ito (2008).
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (

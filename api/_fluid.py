@@ -29,7 +29,7 @@ from symeos.solvers import (
 )
 
 _STATE_TP = Job(states.state_TP_job, "state", "TP")
-_STATE_TV = Job(states.state_Tv_job, "state", "Tv")
+_STATE_TV = Job(states.state_Tv_job, "state", "Tv", has_lanes=True)
 _STATE_PV = Job(states.state_Pv_job, "state", "Pv")
 _ROOTS = Job(states.roots_job, "volume", "TP")
 _CRITICAL = Job(critical_points.critical_job, "critical point", "", ("critical",))
@@ -105,13 +105,6 @@ class Fluid:
         )
         return f"Fluid({self.model!r}, {list(self.components)!r}{given})"
 
-    def _solve(self, kind: Any, job: Job, a: Any, b: Any, z: Any, option: int, width: int) -> Any:
-        engine = self._engine
-        cells, codes = engine.run(job, a, b, z, option, width)
-        if engine.has_range:
-            engine.check_range(cells[..., 0], cells[..., 1])
-        return kind(engine, cells, codes)
-
     def _traced(self, result: Any) -> Any:
         if self._engine.has_range:
             curves = result if isinstance(result, Curves) else [result]
@@ -127,16 +120,16 @@ class Fluid:
         At given T and P, `phase` chooses where there are two roots: "stable" has the least Gibbs
         energy; "liquid" and "vapor" may be metastable, and a liquid may be under tension.
         """
-        width = 3 + 2 * self._engine.size
-        if (T is None) + (P is None) + (v is None) != 1:
-            raise InputError("A state takes exactly two of T, P and v.")
+        engine, width = self._engine, 3 + 2 * self._engine.size
         if phase not in _BRANCHES:
             raise InputError(f"There is no phase {phase!r}. {suggestion(str(phase), _BRANCHES)}")
-        if v is None:
-            return self._solve(State, _STATE_TP, T, P, z, _BRANCHES[phase], width)
-        if P is None:
-            return self._solve(State, _STATE_TV, T, v, z, 0, width)
-        return self._solve(State, _STATE_PV, P, v, z, 0, width)
+        if P is None and T is not None and v is not None:
+            return engine.solve(State, _STATE_TV, T, v, z, 0, width)
+        if v is None and T is not None and P is not None:
+            return engine.solve(State, _STATE_TP, T, P, z, _BRANCHES[phase], width)
+        if T is None and P is not None and v is not None:
+            return engine.solve(State, _STATE_PV, P, v, z, 0, width)
+        raise InputError("A state takes exactly two of T, P and v.")
 
     def volumes(self, *, T: float, P: float, z: Any = None) -> Array:
         """Every molar volume at which the pressure is P, smallest first; unstable ones too."""
@@ -171,7 +164,7 @@ class Fluid:
         """
         option, width = critical_points.HOTTEST_STABLE, self._engine.phase_length + 1
         P_top = self._engine.P_range[1] if self._engine.P_range else 0.0
-        return self._solve(CriticalPoint, _CRITICAL, P_top, 0.0, z, option, width)
+        return self._engine.solve(CriticalPoint, _CRITICAL, P_top, 0.0, z, option, width)
 
     def critical_points(self, z: Any = None, *, unstable: bool = False) -> list[CriticalPoint]:
         """The stable critical points of a composition, hottest first; with `unstable`, all."""
@@ -196,8 +189,10 @@ class Fluid:
             raise InputError(f"A {jobs[0].title} takes either T or P.")
         width = 2 * self._engine.phase_length
         if P is None:
-            return self._solve(Coexistence, jobs[0], T, 0.0, z, option, width)
-        return self._solve(Coexistence, jobs[1], P, 0.0, z, option | saturation.AT_PRESSURE, width)
+            return self._engine.solve(Coexistence, jobs[0], T, 0.0, z, option, width)
+        return self._engine.solve(
+            Coexistence, jobs[1], P, 0.0, z, option | saturation.AT_PRESSURE, width
+        )
 
     def saturation(self, *, T: Any = None, P: Any = None, z: Any = None) -> Coexistence:
         """Liquid and vapour of one component. In a mixture, `z` picks the component."""
@@ -243,7 +238,7 @@ class Fluid:
         if (P is None) == (v is None):
             raise InputError("A flash takes T and either P or v.")
         job, given = (_FLASH_TP, P) if v is None else (_FLASH_TV, v)
-        return self._solve(Flash, job, T, given, z, 0, self._flash_width)
+        return self._engine.solve(Flash, job, T, given, z, 0, self._flash_width)
 
     @property
     def _flash_width(self) -> int:
@@ -257,7 +252,7 @@ class Fluid:
         """The T, P and mode at which a closed volume becomes one phase on warming."""
         width = 2 * self._engine.phase_length + 1
         T_top = self._engine.T_range[1] if self._engine.T_range else 0.0
-        return self._solve(Homogenization, _HOMOGENIZATION, v, T_top, z, 0, width)
+        return self._engine.solve(Homogenization, _HOMOGENIZATION, v, T_top, z, 0, width)
 
     def isochore(self, v: Any, z: Any = None, T: Any = None) -> Isochore:
         """Flashes of a closed volume at the temperatures `T`, through every phase field.
@@ -267,7 +262,7 @@ class Fluid:
         if T is None:
             T = self.homogenization(number(v, "v"), z).T * np.linspace(0.7, 1.5, 81)
             T = T[self._engine.T_floor < T]
-        return self._solve(Isochore, _FLASH_TV, np.atleast_1d(T), v, z, 0, self._flash_width)
+        return self._engine.solve(Isochore, _FLASH_TV, np.atleast_1d(T), v, z, 0, self._flash_width)
 
     def envelope(
         self,
@@ -276,9 +271,14 @@ class Fluid:
         T_min: float | None = None,
         P_min: float | None = None,
         P_max: float | None = None,
+        all_branches: bool = False,
     ) -> _envelopes.Envelope:
-        """The dew and bubble points of one composition, with its critical and turning points."""
-        return self._traced(_envelopes.envelope(self._engine, z, T_min, P_min, P_max))
+        """The dew and bubble points of one composition, with its critical and turning points.
+
+        Where a third phase would appear first, the envelope's `stable` is False. With
+        `all_branches`, the boundary of that phase is traced too.
+        """
+        return self._traced(_envelopes.envelope(self._engine, z, T_min, P_min, P_max, all_branches))
 
     def spinodal(
         self, z: Any = None, *, T_min: float | None = None, P_max: float | None = None

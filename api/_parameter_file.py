@@ -11,10 +11,10 @@ import numpy as np
 
 from symeos._binding import Binding
 from symeos._errors import InputError
-from symeos._files import write_whole
 from symeos._models import module_of, shipped_names
 from symeos._parameters import Parameters, declared_in
 from symeos._substances import same_substance
+from symeos.solvers.files import write_whole
 
 FORMAT_VERSION = 1
 _FORMAT = "symeos parameters"

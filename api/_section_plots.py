@@ -5,8 +5,19 @@ from typing import Any
 import numpy as np
 from matplotlib import ticker
 
-from symeos._figures import BLUE, GREEN, INK, P_LABEL, RED, T_LABEL, V_LABEL
-from symeos._figures import axes, formula, legend, system_name
+from symeos._figures import (
+    BLUE,
+    GREEN,
+    INK,
+    P_LABEL,
+    RED,
+    T_LABEL,
+    V_LABEL,
+    axes,
+    formula,
+    legend,
+    system_name,
+)
 from symeos.solvers.variables import LN_T, PRESSURE
 
 _TIE_LINES = 12

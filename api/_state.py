@@ -65,9 +65,10 @@ class State(Solved):
     @property
     def ln_phi(self) -> Array:
         """Logarithms of the fugacity coefficients; NaN where P is not positive."""
-        start = self._engine.phase_length
-        if self._cells.shape[-1] > start:
-            return self._columns(start, start + self._engine.size)
+        stored = self._cells[..., self._engine.phase_length :]
+        if stored.size:
+            stored.setflags(False)
+            return stored
         with np.errstate(divide="ignore", invalid="ignore"):
             return frozen(self._psi_per_particle - _per_component(np.log(self.Z)))
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from symeos._errors import InputError
-from symeos._files import write_whole
 from symeos._table_cells import AsGiven, Percentage, has_no_value
+from symeos.solvers.files import write_whole
 
 _FORMULA = re.compile(r"\s*(=|[-+@].*[A-Za-z][(|!])", re.S)
 _PLAIN_NUMBER = re.compile(r"[-+]?(?:0|[1-9]\d{0,14})(?:\.(\d+))?(?:[eE][-+]\d{1,2})?", re.ASCII)

@@ -1,5 +1,6 @@
 """Python's view of systems of equations and of the curves that the continuation traces."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -163,11 +164,16 @@ class Equations:
         end = _REASONS.get(reason) or _bound_reached(points[count - 1], lower, upper)
         return Path(self, points[:count].copy(), tangents[:count].copy(), "start", end)
 
-    def trace_both_ways(self, guess: Array, direction: Array, *args: Any, **options: Any) -> "Path":
-        forward = self.trace(guess, direction, *args, **options)
+    def trace_both_ways(
+        self, guess: Array, direction: Array, limits: Limits, **options: Any
+    ) -> "Path":
+        forward = self.trace(guess, direction, limits, **options)
         if not len(forward) or forward.end == "closed loop":
             return replace(forward, start=forward.end)
-        backward = self.trace(forward.points[0], -forward.tangents[0], *args, **options)
+        first, rising = forward.points[0], forward.tangents[0, PRESSURE] > 0
+        if rising and not self.pressure_scale and first[PRESSURE] <= math.log(limits.P_min) + 1e-12:
+            return replace(forward, start="lowest pressure")
+        backward = self.trace(forward.points[0], -forward.tangents[0], limits, **options)
         return backward.reversed().joined(forward) if len(backward) else forward
 
 

@@ -1,7 +1,9 @@
 """Our van Konynenburg-Scott types beside those of thermopack's `global_binary_plot`."""
 
+import contextlib
 import multiprocessing
 import os
+import tempfile
 from typing import Any
 
 import symeos
@@ -33,10 +35,16 @@ THERMOPACK_LIMITS = {
 """With its default limits it ends the process on half of these."""
 
 
+def thermopack_type(model: Any) -> int:
+    """In a folder of its own, because it leaves a file behind."""
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        return model.global_binary_plot(**THERMOPACK_LIMITS)[0]
+
+
 def _ask_thermopack(fluid: symeos.Fluid, answer: Any) -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     os.dup2(1, 2)
-    answer.value = thermopack_model(fluid).global_binary_plot(**THERMOPACK_LIMITS)[0]
+    answer.value = thermopack_type(thermopack_model(fluid))
 
 
 def _their_type(fluid: symeos.Fluid) -> str:

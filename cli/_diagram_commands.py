@@ -50,6 +50,9 @@ def envelope(
     model: ModelOption = DEFAULT_MODEL,
     T_min: Coldest = None,
     P_max: Highest = None,
+    all_branches: Annotated[
+        bool, typer.Option("--all-branches", help="Also where a third phase appears first.")
+    ] = False,
     out: Out = None,
     plot: Plot = None,
 ) -> None:
@@ -58,7 +61,12 @@ def envelope(
     Example: symeos envelope CH4=0.85 C2H6=0.1 C3H8=0.05 --plot envelope.png
     """
     fluid, fractions = fluid_from(components, model, z)
-    curve = fluid.envelope(fractions, T_min=units.temperature(T_min), P_max=units.pressure(P_max))
+    curve = fluid.envelope(
+        fractions,
+        T_min=units.temperature(T_min),
+        P_max=units.pressure(P_max),
+        all_branches=all_branches,
+    )
     print(curve._title(), file=sys.stderr)
     for name in ("critical_point", "cricondentherm", "cricondenbar"):
         if point := getattr(curve, name):

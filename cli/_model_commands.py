@@ -10,10 +10,10 @@ from typing import Annotated, Any
 import typer
 
 from symeos._errors import InputError
-from symeos._files import write_whole
 from symeos._models import module_of, shipped_names
 from symeos._parameters import Declared, declared_in
 from symeos.cli._shared import model_in_file
+from symeos.solvers.files import write_whole
 
 
 def models(

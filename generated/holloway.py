@@ -357,11 +357,12 @@ def pressure(
 def gradient(
     shape: Array, p: Array, work: Array, T: float, V: float, n: Array, s: Array, out: Array
 ) -> None:
-    """psi = A_res/(RTV) and its gradient in the densities, which are passed as `n`.
+    """psi = A_res/(RTV), its gradient in the densities `n`, and covolume over V.
 
-    out: psi, psi_i
+    out: psi, psi_i, packing
     """
     size = shape[0]
+    at_packing = 1 + size
     p_is_CO2 = 1 + 2 * size
     p_is_H2O = p_is_CO2 + size
     at_constants1_b = p_is_H2O + size
@@ -399,6 +400,7 @@ def gradient(
         t19 = t5 + 0.12027235504272604 * (t18 * t15) - p[at_constants1_b + i] * t11
         out[1 + i] = -t19
     out[0] = -t9
+    out[at_packing] = B_1
 
 
 @kernel

@@ -8,6 +8,7 @@ from symeos.geology._carbonic_forward import carbonic_transitions
 from symeos.geology._clathrate import clathrate_inclusion
 from symeos.geology._hydrates import hydrate_equilibrium, hydrate_quadruple_point
 from symeos.geology._inclusion_table import inclusion_table
+from symeos.geology._ion_pairs import nacl_with_ion_pairs
 from symeos.geology._sediments import hydrate_filling, hydrate_zone, methane_saturation
 from symeos.geology._solubility import bubble_pressure, gas_solubility, isopleth
 
@@ -27,5 +28,6 @@ __all__ = [
     "inclusion_table",
     "isopleth",
     "methane_saturation",
+    "nacl_with_ion_pairs",
     "solid_liquid_gas",
 ]

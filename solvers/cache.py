@@ -19,10 +19,10 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 
-from symeos._files import cache_folder, write_whole
+from symeos.solvers.files import cache_folder, write_whole
 
 _DIGEST_LENGTH = hashlib.sha256().digest_size
-_STEERING = ("cache", "jit", "memory", "pipeline")
+_STEERING = ("cache", "jit", "lanes", "memory", "pipeline")
 _LOAD_GLOBAL = dis.opmap["LOAD_GLOBAL"]
 
 

@@ -10,7 +10,16 @@ from typing import NamedTuple
 
 from symeos.solvers.core import Core, along, hessian
 from symeos.solvers.jit import inline, jit
-from symeos.solvers.linear import clip, dot, factor_ldl, largest, lowest_eigenpair, scale, solve_ldl, total
+from symeos.solvers.linear import (
+    clip,
+    dot,
+    factor_ldl,
+    largest,
+    lowest_eigenpair,
+    scale,
+    solve_ldl,
+    total,
+)
 from symeos.solvers.memory import Matrix, Vector, matrix, part, row, vector
 from symeos.solvers.variables import DENSITIES, LN_T, PRESSURE
 

@@ -9,6 +9,7 @@ of a module: the cache follows those names to tell when code is stale.
 import inspect
 from collections.abc import Callable
 from functools import cached_property
+from types import FunctionType
 from typing import Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
 from llvmlite import binding
@@ -66,7 +67,7 @@ class Compiled(CPUDispatcher):
 
     def _build(self) -> Any:
         self._cache = DiskCache(self.key)
-        with lean_settings():
+        with lean_settings(self.typingctx):
             super().compile(self.arguments)
         result = self.overloads[self.arguments]
         if not self.is_inline:
@@ -76,7 +77,7 @@ class Compiled(CPUDispatcher):
     def compile(self, sig: Any) -> Any:
         return self.result.entry_point
 
-    @property
+    @cached_property
     def address(self) -> int:
         """For calling through `memory.indirect`."""
         result = self.result
@@ -117,10 +118,32 @@ def fast_call(function: F) -> F:
 
 
 _kernels: dict[str, Compiled] = {}
+_SMALL_KERNEL = 9000
+"""Bytes of bytecode. A larger kernel gains little from unrolling, and takes long to compile."""
+kernel: Any = None
+"""Stands for the kernel, which each copy of the function below gets as its own global."""
+
+
+def _unrolled_for_binaries(
+    shape: Any, p: Any, work: Any, T: Any, V: Any, n: Any, s: Any, out: Any
+) -> None:
+    """With the kernel inlined twice, the compiler unrolls every loop of the first copy."""
+    if shape[0] == 2:
+        kernel(shape, p, work, T, V, n, s, out)
+    else:
+        kernel(shape, p, work, T, V, n, s, out)
 
 
 def compile_kernel(function: Any, arguments: tuple[Any, ...]) -> int:
     """The address of a generated kernel. Its symbol tells two models of one name apart."""
     key = fingerprint(function, arguments, {}, _callee_key)
-    function.symbol_tag = int(key[:12], 16)
-    return _kernels.setdefault(key, Compiled(function, arguments)).address
+    if key not in _kernels:
+        function.symbol_tag = tag = int(key[:12], 16)
+        if function.__name__ != "constants" and len(function.__code__.co_code) < _SMALL_KERNEL:
+            inner = Compiled(function, arguments, forceinline=True)
+            function = FunctionType(
+                _unrolled_for_binaries.__code__, {"kernel": inner, "__name__": __name__}
+            )
+            function.symbol_tag = tag
+        _kernels[key] = Compiled(function, arguments)
+    return _kernels[key].address

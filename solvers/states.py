@@ -33,6 +33,8 @@ def _store_state(core: Core, T: float, P: float, v: float, z: Vector, out: Vecto
     rho = vector(len(z))
     scale(z, 1.0 / v, rho)
     pi = gradient(core, T, rho, vector(len(z)))
+    if last_output(core)[1 + core.full_size] >= 1.0:
+        return INSIDE_COVOLUME
     if not isfinite(pi):
         return UNDEFINED
     if isnan(P):
@@ -65,7 +67,8 @@ def closed_volume_job(core: Core, T: float, v: float, z: Vector, _option: int, _
 
 @jit
 def state_Tv_job(core: Core, T: float, v: float, z: Vector, _option: int, out: Vector) -> int:
-    return closed_volume_status(core, T, v, z) or _store_state(core, T, nan, v, z, out)
+    status = temperature_status(core, T) or volume_status(v)
+    return status or _store_state(core, T, nan, v, z, out)
 
 
 @jit

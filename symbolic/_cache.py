@@ -7,7 +7,7 @@ from typing import Any
 
 from sympy import Basic
 
-from symeos._files import cache_folder, write_whole
+from symeos.solvers.files import cache_folder, write_whole
 from symeos.symbolic._generator import source_of
 from symeos.symbolic._model import Declaration
 

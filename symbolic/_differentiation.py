@@ -183,7 +183,10 @@ class Differentiation:
                 inner = self.of(slot.ref, variable, *right)
                 if inner != ZERO:
                     outer = self.of(node.ref, Variable("slot", slot.serial), *left)
-                    terms.append(self._graph.mul(outer, inner).scaled(weight))
+                    term = self._graph.mul(outer, inner)
+                    if slot in self._graph.guarded and outer.node:
+                        term = self._graph.select("==", outer.unit, ZERO, term)
+                    terms.append(term.scaled(weight))
         return self._graph.add(terms)
 
     def _form(self, tensor: Node, orders: Orders) -> Ref:

@@ -28,7 +28,7 @@ _SHARED_PURPOSES = {
 _MODEL_PURPOSES = _SHARED_PURPOSES | {
     "mixing": "Terms that do not depend on V, stored in `work` for `pressure`.",
     "pressure": "Volume derivatives of a = A_res/(RT), at the amounts last given to `mixing`.",
-    "gradient": "psi = A_res/(RTV) and its gradient in the densities, which are passed as `n`.",
+    "gradient": "psi = A_res/(RTV), its gradient in the densities `n`, and covolume over V.",
     "hessian": "psi and its first and second derivatives in T and the densities `n`.",
     "critical": "Third and fourth derivatives of psi; a subscript s is along the direction `s`.",
 }

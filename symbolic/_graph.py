@@ -99,6 +99,8 @@ class Graph:
 
     def __init__(self) -> None:
         self._nodes: dict[Any, Node] = {}
+        self.guarded: set[Node] = set()
+        """Slots in a branch of a selection; they may be NaN where that branch is not taken."""
 
     def leaf(
         self,
@@ -204,6 +206,7 @@ class Graph:
 
     def select(self, relation: str, test: Ref, then: Ref, otherwise: Ref) -> Ref:
         """`then` where `test <relation> 0`, else `otherwise`."""
+        self.guarded.update(*(x.node.slots for x in (then, otherwise) if x.node))
         return then if then == otherwise else self.make("select", [test, then, otherwise], relation)
 
     def total(self, index: int, body: Ref, count: Ref, kind: str = COMPONENT) -> Ref:

@@ -61,6 +61,7 @@ def _model_program(model: Model) -> Program:
     reduced = sympy.Add(*(term / (R * T) for term in sympy.Add.make_args(model.residual)))
     a, psi = whole.lower(reduced), per_volume.lower(reduced)
     energy, covolume = whole.lower(model.residual), whole.lower(model.covolume)
+    packing = per_volume.lower(model.covolume)
     constants = [
         Output("gas_constant", whole.lower(R)),
         Output("particles_i", whole.lower(model.particles, free=(i,)), 1),
@@ -70,7 +71,7 @@ def _model_program(model: Model) -> Program:
         "constants": constants,
         "mixing": [Output("covolume", covolume)],
         "pressure": _outputs(derive, "a", a, ["V", "VV", "VVV"]),
-        "gradient": _outputs(derive, "psi", psi, ["", "i"]),
+        "gradient": _outputs(derive, "psi", psi, ["", "i"]) + [Output("packing", packing)],
         "hessian": _outputs(derive, "psi", psi, ["", "T", "TT", "i", "iT", "ij"]),
         "critical": _outputs(derive, "psi", psi, ["sssT", "siT", "sssi", "sij"]),
     }

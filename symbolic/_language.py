@@ -169,6 +169,11 @@ def is_species(name: str, index: Index) -> Expr:
     return entry(Tagged(Parameter(f"is_{label}", 1, species=name)), index, 1)
 
 
+def amount_of(name: str) -> Expr:
+    """The moles of one substance. If the fluid lacks it, a trace, to keep its roots smooth."""
+    return sum_over(i, n[i] * (is_species(name, i) + sympy.Rational(1, 10**40)))
+
+
 def by_species(index: Index, laws: Mapping[str, Any], otherwise: Any = 0) -> Expr:
     """The law of whichever substance component `index` is."""
     cases = [(law, is_species(name, index) > 0) for name, law in laws.items()]

@@ -85,6 +85,8 @@ def tables():
     functions = [sympy.sin, sympy.cos, sympy.tan, sympy.sinh, sympy.cosh, sympy.tanh, sympy.asin]
     functions += [sympy.acos, sympy.atan, sympy.asinh, sympy.atanh, sympy.sech]
     zoo = sum(f(delta) for f in functions) + sympy.acosh(2 + delta) + tau**delta + abs(delta - 2)
+    # This root is NaN at the sampled states, where its branch is not taken.
+    zoo += Piecewise((define("root", sqrt(delta - 5)), delta > 5), (0, True))
     reduced = (
         sum_over((i, own), n[i] * law * own.c * delta**own.d * tau**own.t * exp(-delta))
         + sum_over((i, j), n[i] * n[j] / N * sum_over(shared, shared.c * delta**shared.d))

@@ -30,7 +30,7 @@ def components_of(name):
 
 def middle(limits, otherwise):
     """A value inside a published range, off any round number at which a law might switch."""
-    if not limits:
+    if not limits or limits[0] == 0:
         return otherwise
     return limits[0] + 0.4137 * (min(limits[1], 3 * max(limits[0], otherwise)) - limits[0])
 

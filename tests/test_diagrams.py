@@ -32,7 +32,7 @@ def test_envelope_agrees_with_thermopack():
 
 def test_envelope_of_a_wet_gas_has_its_water_branch():
     fluid, z = pr("H2O", "n-C6H14", kij=0.48), [0.3, 0.7]
-    envelope = fluid.envelope(z)
+    envelope = fluid.envelope(z, all_branches=True)
     drops = envelope.phases[1].z[envelope.stable & envelope.is_dew, 0]
     assert drops.max() > 0.99 and drops.min() < 0.1
 

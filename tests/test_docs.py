@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from docs.render import rendered_pages
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh|csv)(?: title=\"(\S+)\")?\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -41,3 +43,9 @@ def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|\$\$.*?\$\$|`[^`]*`", "", page.read_text(), flags=re.DOTALL)
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_equations_and_reference_are_current():
+    pages = rendered_pages()
+    stale = [name_of(page) for page, text in pages.items() if page.read_text("utf-8") != text]
+    assert stale == [], "run `make docs`"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks import peers
-from benchmarks.binary_types import THERMOPACK_LIMITS
+from benchmarks.binary_types import THERMOPACK_LIMITS, thermopack_type
 from benchmarks.reports import markdown_table
 from benchmarks.speed._timing import best_seconds, duration, threads
 from benchmarks.speed.cubic import mixture
@@ -47,7 +47,7 @@ def report() -> str:
     }
     diagrams = {
         "symeos": lambda: fluid.phase_diagram(P_max=THERMOPACK_LIMITS["maximum_pressure"]).type,
-        "thermopack": lambda: thermopack.global_binary_plot(**THERMOPACK_LIMITS)[0],
+        "thermopack": lambda: thermopack_type(thermopack),
     }
     with threads(1):
         rows = _rows("critical line", lines) + _rows("envelope", envelopes)

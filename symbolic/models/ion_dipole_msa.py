@@ -2,12 +2,12 @@
 
 from math import inf
 
-from symeos.symbolic import Model, Scalar
+from symeos.symbolic import Model, Scalar, amount_of
 from symeos.symbolic.models import msa_terms as msa
 
 residual, covolume = msa.ion_dipole_in_si(
-    msa.amount_of("dipole"),
-    msa.amount_of("ion"),
+    amount_of("dipole"),
+    amount_of("ion"),
     mu=Scalar("mu", unit="C m"),
     sigma_d=Scalar("sigma_d", unit="m"),
     sigma_i=Scalar("sigma_i", unit="m"),

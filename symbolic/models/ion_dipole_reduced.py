@@ -2,11 +2,11 @@
 
 from math import inf
 
-from symeos.symbolic import Model, Scalar, T
+from symeos.symbolic import Model, Scalar, T, amount_of
 from symeos.symbolic.models import msa_terms as msa
 
 alpha1, alpha2 = Scalar("alpha1", default=0.1), Scalar("alpha2", default=1)
-dipoles, ions = msa.amount_of("dipole"), msa.amount_of("ion")
+dipoles, ions = amount_of("dipole"), amount_of("ion")
 residual, covolume = msa.ion_dipole(dipoles, ions, 1, alpha2, 1 / T, 1 / (alpha1 * T))
 
 model = Model(

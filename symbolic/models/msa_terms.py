@@ -8,7 +8,7 @@ from typing import Any
 
 from sympy import Expr, Rational, log, pi, sqrt
 
-from symeos.symbolic import R, T, Unknown, V, define, i, is_species, n, solve_for, sum_over
+from symeos.symbolic import R, T, Unknown, V, define, solve_for
 
 AVOGADRO = 6.02214076e23
 BOLTZMANN = 1.380649e-23
@@ -18,10 +18,6 @@ DEBYE = 1e-21 / 299792458
 """1 D in C m."""
 DEBYE_SQUARED = 1e-49
 """(1 D)^2/(4 pi eps0) in J m3."""
-
-
-def amount_of(species: str) -> Expr:
-    return sum_over(i, n[i] * is_species(species, i))
 
 
 def ion_dipole(

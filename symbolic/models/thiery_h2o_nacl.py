@@ -2,7 +2,7 @@
 
 from sympy import Piecewise
 
-from symeos.symbolic import Model, Scalar, T, V, define
+from symeos.symbolic import Model, Scalar, T, V, amount_of, define
 from symeos.symbolic.models import msa_terms as msa
 
 d = define("d", T / 647.25 - 1)
@@ -18,9 +18,9 @@ a_ion = Piecewise(  # Pa m6/mol2
 )
 
 # The fit takes the fraction of single ions for that of NaCl.
-ions = msa.amount_of("NaCl")
+ions = amount_of("NaCl")
 residual, covolume = msa.ion_dipole_in_si(
-    msa.amount_of("H2O"),
+    amount_of("H2O"),
     ions,
     mu=mu,
     sigma_d=Scalar("sigma_d", unit="m", default=2.331e-10),

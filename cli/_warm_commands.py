@@ -1,0 +1,93 @@
+"""The `warm` command."""
+
+import sys
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from symeos._binding import kernel_address
+from symeos._errors import SymeosWarning
+from symeos._fluid import Fluid
+from symeos._models import module_of, shipped_names
+from symeos.cli._shared import model_in_file
+from symeos.solvers.core import KERNELS
+from symeos.solvers.files import cache_folder
+
+
+def _solver_steps() -> dict[str, Callable[[], Any]]:
+    """Solvers compile once for all models, so any fluid serves."""
+    fluid, z = Fluid("peng_robinson", ["CO2", "C2H6"], kij=0.13), [0.8, 0.2]
+    return {
+        "states": lambda: [
+            fluid.state(T=[300.0], P=1e5, z=z).cp,
+            fluid.state(P=1e5, v=0.03, z=z),
+            fluid.state(T=[300.0] * 1000, v=1e-3, z=z),
+            fluid.volumes(T=300.0, P=1e5, z=z),
+        ],
+        "derivatives": lambda: fluid.derivative(300.0, 1e-3, z, dT=1),
+        "critical points": lambda: fluid.critical_point(z),
+        "flashes": lambda: [fluid.flash(T=250.0, P=1e6, z=z), fluid.flash(T=250.0, v=1e-3, z=z)],
+        "bubble and dew points": lambda: [
+            fluid.bubble_point(T=250.0, z=z),
+            fluid.homogenization(6e-5, z),
+        ],
+        "curves and diagrams": lambda: [
+            fluid.envelope(z),
+            fluid.isotherm(170.0),
+            fluid.phase_diagram(),
+        ],
+    }
+
+
+def _geology_steps() -> dict[str, Callable[[], Any]]:
+    from symeos import geology
+
+    return {
+        "gas solubility": lambda: geology.gas_solubility("CO2", T=323.15, P=1e7, brine={"NaCl": 1}),
+        "hydrates": lambda: geology.hydrate_equilibrium({"CH4": 1.0}, T=280.0),
+        "inclusions": lambda: [
+            geology.carbonic_inclusion({"CO2": 0.8, "CH4": 0.2}, Th=253.15, to="L"),
+            geology.aqueous_inclusion(Th=523.15, Tm_ice=268.15),
+        ],
+    }
+
+
+def _compile_kernels(module: Any) -> None:
+    for name in ("constants", *KERNELS):
+        if hasattr(module, name):
+            kernel_address(getattr(module, name))
+
+
+def warm(
+    models: Annotated[
+        list[str] | None, typer.Argument(help="Shipped models or .py files to compile as well.")
+    ] = None,
+    geology: Annotated[bool, typer.Option("--geology", help="Also what geology needs.")] = False,
+    everything: Annotated[bool, typer.Option("--all", help="Geology and every model.")] = False,
+) -> None:
+    """Compile the solvers and peng_robinson ahead of time, so that later runs start at once.
+
+    Example: symeos warm multifluid --geology
+    """
+    from rich.console import Console
+    from rich.progress import track
+
+    names = [*(models or []), *(shipped_names() if everything else [])]
+    modules = [module_of(model_in_file(Path(x)) if x.endswith(".py") else x, "") for x in names]
+    steps = _solver_steps() | (_geology_steps() if geology or everything else {})
+    steps |= {module.NAME: partial(_compile_kernels, module) for module in modules}
+    console = Console(stderr=True)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SymeosWarning)
+        for name, step in track(steps.items(), "Compiling", console=console, transient=True):
+            step()
+            console.print(f"ready: {name}", highlight=False)
+    print(f"The cache is {cache_folder()}", file=sys.stderr)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(warm)
