@@ -9,7 +9,6 @@ from symeos import _coexisting as coexisting
 from symeos._critical_web import CriticalWeb
 from symeos._curves import Binodal
 from symeos._engine import Engine
-from symeos._errors import ConvergenceError
 from symeos._parameters import Array
 from symeos._state import State
 from symeos._tracing import Equations, Limits, Path
@@ -93,10 +92,7 @@ def _stable_parts(path: Path) -> Iterator[Path]:
     opening, start = 0.0, path.start
     for k in np.flatnonzero(stable[:-1] != stable[1:]).tolist():
         good, bad = (k, k + 1) if stable[k] else (k + 1, k)
-        try:
-            row, _ = coexisting.first_loss(path, good, bad, lambda *_: None)
-        except ConvergenceError:
-            row = good
+        row, _ = coexisting.first_loss(path, good, bad, lambda *_: None)
         if stable[k]:
             yield path.cut(opening, row, start, THREE_PHASES)
         opening, start = row, THREE_PHASES

@@ -1,5 +1,6 @@
 """The type of a binary after van Konynenburg and Scott (1980), from its stable critical lines."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -31,12 +32,11 @@ def _unresolved(reason: str) -> Classification:
     return Classification("unresolved", "unresolved", reason)
 
 
-def _branch_from(component: int, segments: list[Segment]) -> _Branch | None:
+def _branches_from(component: int, segments: list[Segment]) -> Iterator[_Branch]:
     for segment in segments:
         for path, end in ((segment.path, segment.last), (segment.path.reversed(), segment.first)):
             if path.start == "pure component" and path.points[0, DENSITIES:].argmax() == component:
-                return _Branch(path, path.end, end)
-    return None
+                yield _Branch(path, path.end, end)
 
 
 def classify(
@@ -44,9 +44,15 @@ def classify(
 ) -> Classification:
     branches = []
     for component, name in enumerate(engine.components):
-        branch = _branch_from(component, web.segments)
-        if branch is None:
+        found = list(_branches_from(component, web.segments))
+        if not found:
             return _unresolved(f"{name} has no critical point within the limits.")
+        if len(found) > 1 or _ends_at_once(found[0]):
+            return _unresolved(
+                f"The critical line from {name} is ragged, as it is where a model has a jump or is "
+                "not analytic at a critical point."
+            )
+        (branch,) = found
         if branch.fate not in ("pure component", END_POINT, *_OPEN):
             return _unresolved(
                 f"The critical line from {name} stops at {branch.path.T[-1]:.6g} K and "
@@ -76,6 +82,13 @@ def classify(
     return Classification(kind, detail + ("-HA" if heteroazeotropic else "-A" * has_azeotrope))
 
 
+def _ends_at_once(branch: _Branch) -> bool:
+    """Unstable right beside the pure component, and with no phase to account for it."""
+    return (
+        branch.end is not None and branch.end.x is None and np.ptp(branch.path.points[:, 0]) < 1e-4
+    )
+
+
 def _rises_from_an_end(segment: Segment) -> bool:
     ends = (segment.path.start, segment.path.end)
     return END_POINT in ends and any(reason in (*_OPEN, "lowest temperature") for reason in ends)
@@ -90,7 +103,7 @@ def _has_pressure_wave(path: Path) -> bool:
         (slope[1:-1] < slope[:-2]) & (slope[1:-1] < slope[2:]) & (slope[1:-1] > 0)
     )
     for k in dips[slope[dips + 1] < 0.05].tolist():
-        pressures = [path.at(row)[PRESSURE] for row in np.linspace(k, k + 2, 41)]
+        pressures = path.near(np.linspace(k, k + 2, 41))[:, PRESSURE]
         if np.diff(pressures).min() < -1e-12:
             return True
     return False

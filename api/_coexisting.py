@@ -9,6 +9,7 @@ import numpy as np
 from symeos._critical_lines import DILUTE, critical_equations
 from symeos._engine import Engine
 from symeos._equilibria import trial_phases
+from symeos._errors import ConvergenceError
 from symeos._parameters import Array
 from symeos._state import State
 from symeos._tracing import Equations, Path
@@ -21,7 +22,7 @@ _BISECTIONS = 36
 
 def coexistence_equations(engine: Engine, phases: int, **options: Any) -> Equations:
     engine.prepare()
-    size = np.count_nonzero(options["z"]) if "z" in options else engine.size
+    size = int(np.count_nonzero(options["z"])) if "z" in options else engine.size
     return Equations(engine, coexistence_system, phases + (phases - 1) * size, phases, **options)
 
 
@@ -58,7 +59,7 @@ def first_loss(
     `solve` gets an unstable point and its trial phase. Its answer starts with the variables of the
     path, and counts if it lies on the path within the narrowing bracket.
     """
-    x = path.at(bad)
+    x = path.near([bad])[0]
     trial = stability(path.equations, x)[1]
     low, high = sorted((good, bad))
     for bisection in range(_BISECTIONS):
@@ -67,7 +68,10 @@ def first_loss(
             if row is not None and abs(row - (good + bad) / 2) < abs(good - bad) + 1e-3:
                 return row, found
         middle = (good + bad) / 2
-        point = path.at(middle)
+        try:
+            point = path.at(middle)
+        except ConvergenceError:
+            break
         stable, hint = stability(path.equations, point)
         if stable:
             good = middle

@@ -21,11 +21,21 @@ def require_size(engine: Engine, size: int, what: str) -> None:
         raise InputError(f"{what} needs {size} components, and this fluid has {engine.size}.")
 
 
+def default_T_min(engine: Engine, share: float) -> float:
+    """A share of the lowest Tc, raised to the published range if every Tc stays well inside."""
+    Tc = engine.landmarks["Tc"].min()
+    return max(share * Tc, min(engine.T_range[0] if engine.T_range else 0.0, 0.85 * Tc))
+
+
 def window(engine: Engine, T_min: float | None, P_max: float | None, negative: bool) -> Limits:
-    """By default from 0.3 of the lowest critical temperature, to 100 times the highest Pc."""
+    """By default from 0.3 of the lowest critical temperature, to 100 times the highest Pc.
+
+    A published range narrows both.
+    """
     Tc, Pc = engine.landmarks["Tc"], engine.landmarks["Pc"]
-    coldest = 0.3 * Tc.min() if T_min is None else number(T_min, "T_min")
-    highest = 100 * Pc.max() if P_max is None else number(P_max, "P_max")
+    coldest = default_T_min(engine, 0.3) if T_min is None else number(T_min, "T_min")
+    published = max(engine.P_range[1], 3 * Pc.max()) if engine.P_range else np.inf
+    highest = min(100 * Pc.max(), published) if P_max is None else number(P_max, "P_max")
     lowest = -max(highest, 100 * Pc.max()) if negative else 1e-25 * Pc.min()
     return Limits(max(coldest, engine.T_floor * (1 + 1e-6)), 5 * Tc.max(), lowest, highest)
 

@@ -13,7 +13,6 @@ import numpy as np
 from symeos import _coexisting as coexisting
 from symeos._critical_lines import critical_equations, paths_from_pure_ends, quartic
 from symeos._engine import Engine, Job
-from symeos._errors import ConvergenceError
 from symeos._parameters import Array
 from symeos._tracing import Equations, Limits, Path
 from symeos.solvers.coexistence import end_point_system
@@ -62,7 +61,7 @@ class _Line:
     def test(self, rows: list[float]) -> None:
         rows = [row for row in rows if 0 <= row <= len(self.path) - 1]
         if rows:
-            points = np.array([self.path.at(row) for row in rows])
+            points = self.path.near(rows)
             self.stable.update(zip(rows, _is_stable(self.path, points), strict=True))
 
 
@@ -153,7 +152,7 @@ class CriticalWeb:
     def _least_quartic(self, path: Path, low: float, high: float) -> float:
         for _ in range(6):
             rows = np.linspace(low, high, 7)
-            values = quartic(replace(path, points=np.array([path.at(row) for row in rows])))
+            values = quartic(replace(path, points=path.near(rows)))
             best = int(values.argmin())
             low, high = rows[max(best - 1, 0)], rows[min(best + 1, 6)]
             if values[best] < 0:
@@ -216,10 +215,7 @@ class CriticalWeb:
             beyond = np.ptp(found[DENSITIES : DENSITIES + 2]) > np.ptp(edge[DENSITIES:]) > 15
             return edge if beyond else self._on_critical_line(found)
 
-        try:
-            row, found = coexisting.first_loss(path, good, bad, solve)
-        except ConvergenceError:
-            row, found = good, None
+        row, found = coexisting.first_loss(path, good, bad, solve)
         if found is None:
             self.notes.append(
                 f"A critical line turns unstable near {path.T[round(row)]:.6g} K, but the phase "

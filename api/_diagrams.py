@@ -8,7 +8,7 @@ import numpy as np
 from symeos import _coexisting as coexisting
 from symeos._azeotropes import THREE_PHASES, azeotropic_paths
 from symeos._classification import classify
-from symeos._critical_lines import critical_line, require_size, window
+from symeos._critical_lines import critical_line, default_T_min, require_size, window
 from symeos._critical_web import CriticalEnd, CriticalWeb, Segment
 from symeos._curves import Azeotrope, Binodal, CriticalLine, Curves, ThreePhaseLine
 from symeos._engine import Engine
@@ -46,9 +46,9 @@ class PhaseDiagram(Tabular):
     """All stable lines of a binary, and its type.
 
     `type` is "I" to "VI", or "unresolved" with the reason in `notes`. `subtype` is the type with
-    any of: "m", a pressure maximum and minimum on the critical line of type III; "*", the variant of type IV
-    whose pure components' lines end on different three-phase lines; "-HA", heteroazeotropy; "-A",
-    azeotropy alone.
+    any of: "m", a pressure maximum and minimum on the critical line of type III; "*", the variant
+    of type IV whose pure components' lines end on different three-phase lines; "-HA",
+    heteroazeotropy; "-A", azeotropy alone.
     """
 
     components: tuple[str, ...]
@@ -120,7 +120,7 @@ def _reaches_zero(engine: Engine) -> bool:
 
 def critical_web(engine: Engine, T_min: Any, P_max: Any) -> CriticalWeb:
     """The default limit is lowered if the line from a pure component runs into it."""
-    coldest = _COLDEST * engine.landmarks["Tc"].min()
+    coldest = default_T_min(engine, _COLDEST)
     for factor in (0.1, 0.01) if _reaches_zero(engine) else (1.0, 0.1):
         web = CriticalWeb(engine, window(engine, T_min or factor * coldest, P_max, negative=True))
         ends = [{x.path.start, x.path.end} for x in web.segments]

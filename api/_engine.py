@@ -17,15 +17,17 @@ from symeos._status import error_for, warn, warn_of_failures
 from symeos._substances import same_substance, substances
 from symeos._threads import in_pieces
 from symeos.solvers import status
-from symeos.solvers.core import LANDMARKS
+from symeos.solvers.core import LANDMARKS, RUNGS
 from symeos.solvers.jit import address_of, fast_call
 from symeos.solvers.jobs import PHASE_HEADER, run_one, run_rows
 from symeos.solvers.landmarks import landmark_job
+from symeos.solvers.saturation import saturation_job
 from symeos.solvers.states import covolume_job
 
 _BASIC_KERNELS = ("thermal", "thermal_slopes", "mixing", "pressure", "gradient", "hessian")
-_NUMBERS = (float, int, np.float64)
-_WORTH_LANES = 1000
+_NUMBERS, _SEQUENCES = (float, int, np.float64), (list, tuple)
+_ARRAY, _empty = np.ndarray, np.empty
+_LONG_ARRAY = 1000
 _UNITS = {"T": "K", "P": "Pa", "v": "m3/mol"}
 
 
@@ -41,6 +43,7 @@ class Job:
 
 
 _COVOLUME = Job(covolume_job, "covolume", "T")
+SATURATION = Job(saturation_job, "saturation", "T")
 
 
 @cache
@@ -57,9 +60,11 @@ class Engine(Binding):
         super().__init__(module, components, given)
         self.molar_mass = _molar_masses(self.components, given.get("molar_mass"))
         self.phase_length = PHASE_HEADER + self.size
+        self.after_phase = (..., slice(self.phase_length, None))
         self.has_range = bool(self.T_range or self.P_range)
         self._jobs: dict[Job, int] = {}
-        self._run_one, self._pack = _run_one(), struct.Struct(f"{self.size}d").pack_into
+        self._run_one = _run_one()
+        self._pack: Callable[..., None] = struct.Struct(f"{self.size}d").pack_into
 
     def __reduce__(self) -> Any:
         return _rebuilt, (*portable(self.module), self.components, self.given)
@@ -98,6 +103,15 @@ class Engine(Binding):
         kernels = lane_kernels(self.module)
         return kernels and partial(fast_call(run_lanes), self.address, kernels)
 
+    @cached_property
+    def _rungs(self) -> None:
+        """Tabulate a pure fluid's saturation, within its range, for the choice between roots."""
+        T = self.landmarks["Tc"][0] * np.arange(RUNGS + 1) / RUNGS
+        T[max(0.3 * T[-1], self.T_range[0] if self.T_range else 0.0) > T] = np.nan
+        cells, _ = self.run(SATURATION, T, 0.0, None, 0, 2 * self.phase_length, quiet=True)
+        self.record["rung_liquid"] = np.nan_to_num(1 / cells[:, 2])
+        self.record["rung_P"] = np.nan_to_num(cells[:, 1])
+
     def _address_of(self, job: Job) -> int:
         self.prepare(job.kernels)
         self._jobs[job] = address_of(job.function)
@@ -108,41 +122,31 @@ class Engine(Binding):
     ) -> tuple[Array, Any]:
         """`width` is at least `size`. `quiet` returns a scalar's code too, and never warns."""
         address, cells = self._jobs.get(job) or self._address_of(job), np.empty(width)
-        if not self._fill_one(a, b, z, cells):
-            a, b = (numbers(x, name) for x, name in zip((a, b), job.inputs + "  ", strict=False))
-            z = self.fractions(z)
-            if a.ndim or b.ndim or z.ndim > 1:
-                return self._run_rows(job, a, b, z, option, width, quiet)
-            a, b, cells[: self.size] = float(a), float(b), z
+        a, b = (numbers(x, name) for x, name in zip((a, b), job.inputs + "  ", strict=False))
+        z = self.fractions(z)
+        if a.ndim or b.ndim or z.ndim > 1:
+            return self._run_rows(job, a, b, z, option, width, quiet)
+        a, b, cells[: self.size] = float(a), float(b), z
         code = self._run_one(self.address, address, a, b, option, cells)
-        if quiet:
-            return cells, code
-        if code:
-            raise self._error(job, code, a, b, self.fractions(z))
-        return cells, None
-
-    def _fill_one(self, a: Any, b: Any, z: Any, cells: Array) -> bool:
-        """Whether this is plainly one state; `struct` checks and copies z faster than NumPy."""
-        if type(a) not in _NUMBERS or type(b) not in _NUMBERS:
-            return False
-        if type(z) is np.ndarray and z.ndim == 1:
-            z = z.tolist()
-        elif z is None:
-            z = (1.0,)
-        try:
-            if type(z[0]) in _NUMBERS and type(z) is not dict:
-                self._pack(cells, 0, *z)
-                return True
-        except (struct.error, TypeError, LookupError):
-            pass
-        return False
+        if code and not quiet:
+            raise self._error(job, code, a, b, z)
+        return cells, code if quiet else None
 
     def solve(self, kind: Any, job: Job, a: Any, b: Any, z: Any, option: int, width: int) -> Any:
-        """`run`, as a result of the class `kind`. One good state takes the shortest way."""
-        cells, codes = np.empty(width), None
-        if job not in self._jobs or not self._fill_one(a, b, z, cells):
+        """`run`, as a result of the class `kind`. One plain state takes the shortest way."""
+        cells, codes, code = _empty(width), None, None
+        if type(a) in _NUMBERS and type(b) in _NUMBERS:
+            # `struct` checks and copies z several times faster than NumPy does.
+            plain = z.tolist() if type(z) is _ARRAY and z.ndim == 1 else (1.0,) if z is None else z
+            try:
+                if type(plain) in _SEQUENCES and type(plain[0]) in _NUMBERS:
+                    self._pack(cells, 0, *plain)
+                    code = self._run_one(self.address, self._jobs[job], a, b, option, cells)
+            except (struct.error, LookupError):
+                pass
+        if code is None:
             cells, codes = self.run(job, a, b, z, option, width)
-        elif code := self._run_one(self.address, self._jobs[job], a, b, option, cells):
+        elif code:
             raise self._error(job, code, a, b, self.fractions(z))
         if self.has_range:
             self.check_range(cells[..., 0][()], cells[..., 1][()])
@@ -161,7 +165,9 @@ class Engine(Binding):
         cells, codes = np.empty((rows, width)), np.empty(rows, np.int64)
         run, address = fast_call(run_rows), self._jobs[job]
 
-        in_lanes = self._in_lanes if job.has_lanes and rows >= _WORTH_LANES else None
+        in_lanes = self._in_lanes if job.has_lanes and rows >= _LONG_ARRAY else None
+        if job.inputs == "TP" and self.size == 1 and rows >= _LONG_ARRAY:
+            self._rungs  # noqa: B018
 
         def run_piece(piece: slice) -> None:
             inputs = [x if len(x) == 1 else x[piece] for x in (a, b, z)]
@@ -227,8 +233,14 @@ class Engine(Binding):
             detail = f", not {np.sum(z):.8g}"
         return error_for(code, context.removesuffix(" at "), detail)
 
+    def _contains(self, T: float, P: float) -> bool:
+        (cold, hot), (low, high) = self.T_range or (T, T), self.P_range or (P, P)
+        return cold <= T <= hot and low <= P <= high
+
     def check_range(self, T: Any, P: Any) -> None:
         """Warn once if any of these states is outside the model's published range."""
+        if isinstance(T, float) and isinstance(P, float) and self._contains(T, P):
+            return
         outside = [
             f"{limits[0] / unit:g} to {limits[1] / unit:g} {name}"
             for values, limits, unit, name in (

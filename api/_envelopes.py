@@ -16,7 +16,7 @@ from symeos._coexisting import (
 )
 from symeos._critical_lines import critical_equations, pure_critical_cells, window
 from symeos._curves import Curve, Spinodal
-from symeos._engine import Engine, Job, number
+from symeos._engine import SATURATION, Engine, Job, number
 from symeos._equilibria import is_stable
 from symeos._errors import ConvergenceError, NoSuchStateError
 from symeos._parameters import Array
@@ -24,11 +24,9 @@ from symeos._results import frozen
 from symeos._state import State
 from symeos._tracing import Limits, Path
 from symeos.solvers.bubble_dew import ENVELOPE_STARTS, envelope_start_job
-from symeos.solvers.saturation import saturation_job
 from symeos.solvers.variables import DENSITIES, LN_T, PRESSURE
 
 _START = Job(envelope_start_job, "phase envelope")
-_SATURATION = Job(saturation_job, "saturation", "T")
 _MOST_BRANCHES = 6
 _LOW = ("lowest pressure", "lowest temperature")
 
@@ -119,7 +117,7 @@ def saturation_cells(engine: Engine, component: int, T_min: float) -> list[Array
     """Liquid and vapour from `T_min` up to the critical point, more closely spaced near it."""
     critical = pure_critical_cells(engine, component)
     T = critical[0] - (critical[0] - T_min) * np.linspace(1, 0, 61)[:-1] ** 2
-    cells, codes = engine.run(_SATURATION, T, 0.0, critical[3:], 0, 2 * engine.phase_length, True)
+    cells, codes = engine.run(SATURATION, T, 0.0, critical[3:], 0, 2 * engine.phase_length, True)
     return [np.vstack([half, critical]) for half in np.hsplit(cells[codes == 0], 2)]
 
 
@@ -162,7 +160,8 @@ def _features_of(paths: list[Path]) -> _Features:
 
 def _envelope_paths(engine: Engine, z: Array, limits: Limits, all_branches: bool) -> list[Path]:
     equations = coexistence_equations(engine, 2, z=z, fixed_composition=True)
-    width, paths = max(equations.length, engine.size), []
+    width = max(equations.length, engine.size)
+    paths: list[Path] = []
     wide = replace(
         limits, P_min=min(limits.P_min, 1e-30), T_min=max(0.1 * limits.T_min, engine.T_floor)
     )

@@ -14,7 +14,7 @@ import numpy as np
 from symeos import _coexisting as coexisting
 from symeos._critical_lines import DILUTE, paths_from_pure_ends, require_size, window
 from symeos._curves import Binodal, Curves
-from symeos._engine import Engine, Job, number
+from symeos._engine import SATURATION, Engine, Job, number
 from symeos._equilibria import Coexistence, Flash
 from symeos._errors import InputError, NoSuchStateError
 from symeos._parameters import Array
@@ -22,11 +22,10 @@ from symeos._results import Tabular
 from symeos._state import State
 from symeos._tracing import Limits, Path
 from symeos.solvers.flash import MOST_PHASES, flash_TP_job
-from symeos.solvers.saturation import AT_PRESSURE, saturation_job
+from symeos.solvers.saturation import AT_PRESSURE
 from symeos.solvers.variables import DENSITIES, LN_T, PRESSURE
 
 _FLASH = Job(flash_TP_job, "flash", "TP")
-_SATURATION = Job(saturation_job, "saturation", "T")
 _FIRST_GAP = 0.02
 _MOST_BRANCHES = 30
 _THREE_PHASES = "three-phase point"
@@ -166,7 +165,7 @@ class _Builder:
         ((variable, value),) = self.given.items()
         width, option = 2 * self.engine.phase_length, AT_PRESSURE * (variable == PRESSURE)
         for component, z in enumerate(np.eye(2)):
-            cells, code = self.engine.run(_SATURATION, value, 0.0, z, option, width, quiet=True)
+            cells, code = self.engine.run(SATURATION, value, 0.0, z, option, width, quiet=True)
             if code == 0:
                 saturated = Coexistence(self.engine, cells, None)
                 phases = (saturated.liquid, saturated.vapor)

@@ -65,7 +65,7 @@ class State(Solved):
     @property
     def ln_phi(self) -> Array:
         """Logarithms of the fugacity coefficients; NaN where P is not positive."""
-        stored = self._cells[..., self._engine.phase_length :]
+        stored = self._cells[self._engine.after_phase]
         if stored.size:
             stored.setflags(False)
             return stored

@@ -224,6 +224,16 @@ class Path:
             raise ConvergenceError(f"Lost a curve between its points, near {self.T[int(row)]:g} K.")
         return x
 
+    def near(self, rows: Iterable[float]) -> Array:
+        """As `at` for several rows, but with the nearest traced point where the curve is lost."""
+        points = []
+        for row in rows:
+            try:
+                points.append(self.at(row))
+            except ConvergenceError:
+                points.append(self.points[round(row)])
+        return np.array(points)
+
     def row_of(self, x: Array, low: float = 0, high: float = np.inf) -> float | None:
         """The fractional row of a point, or None if it is not on the path near these rows."""
         first = max(int(low) - 1, 0)
@@ -247,7 +257,7 @@ class Path:
         """The part between two fractional rows."""
         inner = np.arange(int(first) + 1, int(np.ceil(last)))
         rows = [round(first), *inner, round(last)]
-        points = np.array([self.at(first), *self.points[inner], self.at(last)])
+        points = np.vstack([self.near([first]), self.points[inner], self.near([last])])
         return Path(self.equations, points, self.tangents[rows], start, end)
 
     def crossings(self, weights: Array, level: float) -> list[tuple[float, Array]]:

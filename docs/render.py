@@ -14,6 +14,7 @@ from symeos import geology, symbolic
 from symeos._curves import Azeotrope, Binodal, CriticalLine, ThreePhaseLine
 from symeos._diagrams import EndPoint
 from symeos._global_result import Boundary
+from symeos._results import Tabular
 from symeos.symbolic.__main__ import shipped, shipped_names
 from symeos.symbolic._language import Definition, Index
 from symeos.symbolic._unknowns import Solved
@@ -110,14 +111,9 @@ def _entries(module: Any, results: list[type]) -> Iterator[str]:
         if inspect.ismodule(value):
             submodules.append(value)
         elif inspect.isclass(value) or inspect.isfunction(value):
-            called = inspect.isfunction(value) or not (
-                issubclass(value, Exception) or hasattr(value, "table")
-            )
-            yield (
-                f"### {name}\n\n"
-                + (f"`{name}{_signature(value)}`\n\n" * called)
-                + inspect.cleandoc(value.__doc__)
-            )
+            is_result = inspect.isclass(value) and issubclass(value, Exception | Tabular)
+            call = "" if is_result else f"`{name}{_signature(value)}`\n\n"
+            yield f"### {name}\n\n{call}{inspect.cleandoc(value.__doc__ or '')}"
             if inspect.isfunction(value):
                 results += _results_of(value)
             elif members := _members(value, results):
@@ -125,7 +121,7 @@ def _entries(module: Any, results: list[type]) -> Iterator[str]:
         else:
             variables.append(f"`{name}`")
     if variables:
-        yield f"### Variables and indices\n\n{', '.join(variables)}: see [the language](language.md)."
+        yield f"### Variables\n\n{', '.join(variables)}: see [the language](language.md)."
     for submodule in submodules:
         yield from _entries(submodule, results)
 

@@ -17,7 +17,7 @@ NAME: Any = 'anderko_pitzer'
 DESCRIPTION: Any = 'Hard spheres, dipoles and virial terms for H2O-NaCl-CO2 above 573 K.'
 SOURCE: Any = (
     'Anderko and Pitzer (1993), Geochim. Cosmochim. Acta 57, 1657; Duan, Moller and Weare '
-     '(1995), same journal, 59, 2869'
+    '(1995), same journal, 59, 2869'
 )
 COMPONENTS: Any = ['H2O', 'NaCl', 'CO2']
 T_RANGE: Any = [573.15, 1200]

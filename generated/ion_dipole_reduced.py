@@ -17,7 +17,7 @@ KIND: Any = 'helmholtz'
 NAME: Any = 'ion_dipole_reduced'
 DESCRIPTION: Any = (
     'ion_dipole_msa in reduced units: T in mu^2/(k sigma_d^3), v in sigma_d^3, P in '
-     'mu^2/sigma_d^6; alpha1 = mu^2 sigma_i/(zz e^2 sigma_d^3) and alpha2 = sigma_d/sigma_i.'
+    'mu^2/sigma_d^6; alpha1 = mu^2 sigma_i/(zz e^2 sigma_d^3) and alpha2 = sigma_d/sigma_i.'
 )
 SOURCE: Any = 'Thiery (1996), thesis, ch. 3, with its appendix corrected'
 COMPONENTS: Any = ['dipole', 'ion']

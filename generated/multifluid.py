@@ -17,8 +17,8 @@ NAME: Any = 'multifluid'
 DESCRIPTION: Any = 'The reference equations of six fluids, with the GERG-2008 and EOS-CG mixing.'
 SOURCE: Any = (
     'Wagner and Pruss (2002); Span and Wagner (1996); Setzmann and Wagner (1991); Span et al. '
-     '(2000); Lemmon and Span (2006); Buecker and Wagner (2006); Kunz and Wagner (2012); '
-     'Gernert (2013)'
+    '(2000); Lemmon and Span (2006); Buecker and Wagner (2006); Kunz and Wagner (2012); '
+    'Gernert (2013)'
 )
 COMPONENTS: Any = ['H2O', 'CO2', 'CH4', 'N2', 'H2S', 'C2H6']
 T_RANGE: Any = (

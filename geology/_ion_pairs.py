@@ -32,8 +32,8 @@ def nacl_with_ion_pairs(state: State, *, blend: bool = True) -> Any:
     )
     liquid = -14.9541 - 15.261 / above + 0.012944 * T
     liquid = liquid + (-17.3808 - 12.417 / above + 0.014786 * T) * L
-    # A critical phase, up to 0.01 below the blend's centre, counts as a liquid.
-    dense = L > _CRITICAL_LOG_PACKING - 0.01
+    # A critical phase, up to 0.02 below the blend's centre, counts as a liquid.
+    dense = L > _CRITICAL_LOG_PACKING - 0.02
     share = np.where(hot & blend, (1 + np.tanh(10 * (L - _CRITICAL_LOG_PACKING))) / 2, dense)
     constant = np.where(dense & ~hot, 0.0, 10 ** (share * liquid + (1 - share) * vapor))
     return frozen(x * (1 + 4 * constant * x))

@@ -26,6 +26,7 @@ from symeos.solvers.memory import (
 )
 
 MOST_COMPONENTS = 100
+RUNGS = 128
 TRACE = 1e-40
 """Kernels see an absent component at this mole fraction, which resolves forms such as 0/0."""
 
@@ -40,10 +41,14 @@ _PER_COMPONENT = ("particles", "weight", *LANDMARKS)
 FLUID = np.dtype(
     [(name, np.int64) for name in (*_ADDRESSES, "size", "work_length")]
     + [(name, np.float64) for name in ("R", "T_floor")]
-    + [(name, np.float64, MOST_COMPONENTS) for name in _PER_COMPONENT],
+    + [(name, np.float64, MOST_COMPONENTS) for name in _PER_COMPONENT]
+    + [(name, np.float64, RUNGS + 1) for name in ("rung_P", "rung_liquid")],
     align=True,
 )
-"""Filled once by Python and shared by all threads. `weight` orders phases: the molar mass."""
+"""Filled by Python and shared by all threads. `weight` orders phases: the molar mass.
+
+A pure fluid may have its saturation pressure and liquid density at each T = Tc k/`RUNGS`, else 0.
+"""
 
 CORE = np.dtype(
     [(name, np.int64) for name in ("fluid", "size", "full_size", "work", "n", "s", "out")]
@@ -204,3 +209,9 @@ def along(core: Core, s: Vector, psi_siT: Vector, psi_sssi: Vector, psi_sij: Mat
 def last_output(core: Core) -> Pointer:
     """What the last kernel returned, for every component, present or not."""
     return pointer(core.out)
+
+
+@inline
+def last_packing(core: Core) -> float:
+    """The covolume over the volume, right after `gradient`."""
+    return last_output(core)[1 + core.full_size]

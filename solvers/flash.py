@@ -6,7 +6,7 @@ A result is one block per phase, densest first: the stored phase, then its share
 from math import exp, isnan, log, nan
 
 from symeos.solvers.bracket import Bracket, narrowed, next_trial, width
-from symeos.solvers.core import Core, gradient
+from symeos.solvers.core import Core, gradient, last_packing
 from symeos.solvers.jit import inline, jit
 from symeos.solvers.jobs import phase_length, pressure_status, store_phase, temperature_status
 from symeos.solvers.linear import clip, copy, dot, fill, scale, total
@@ -15,7 +15,7 @@ from symeos.solvers.splitting import MOLES, VOLUME, minimize
 from symeos.solvers.stability import closed_volume_test, is_stable
 from symeos.solvers.states import closed_volume_status, missing_root_status
 from symeos.solvers.status import NO_VOLUME, NOT_CONVERGED, OK, TOO_MANY_PHASES
-from symeos.solvers.volumes import STABLE, density_at, is_outer_root
+from symeos.solvers.volumes import STABLE, density_at, density_near, is_outer_root
 from symeos.solvers.wilson import raoult
 
 MOST_PHASES = 5
@@ -30,18 +30,18 @@ def _densities(amounts: Matrix, count: int, rho: Matrix) -> None:
 
 
 @jit
-def _settle(core: Core, T: float, pi: float, phase: Vector) -> float:
-    """Give a row of amounts the volume of its stable root. Returns its Gibbs energy."""
+def _settle(core: Core, T: float, pi: float, phase: Vector, packing: float) -> float:
+    """Give a row of amounts its volume, as by `density_near`. Returns its Gibbs energy."""
     size = core.size
     x, mu, moles = vector(size), vector(size), total(part(phase, MOLES, size))
     scale(part(phase, MOLES, size), 1.0 / moles, x)
-    density = density_at(core, T, x, pi, STABLE)
+    density = density_near(core, T, x, pi, packing)
     phase[VOLUME] = moles / density
     scale(x, density, x)
-    gradient(core, T, x, mu)
+    shortfall = pi - gradient(core, T, x, mu)
     for i in range(size):
         mu[i] += core.particles[i] * log(x[i])
-    return dot(mu, part(phase, MOLES, size))
+    return dot(mu, part(phase, MOLES, size)) + shortfall * phase[VOLUME]
 
 
 @jit
@@ -70,11 +70,15 @@ def _insert(
     size, density = len(z), total(trial)
     ratios, mu, start = vector(size), vector(size), matrix(count, size + 1)
     copy(part(amounts, 0, start.size), part(start, 0, start.size))
-    scale(part(amounts, MOLES, size), 1.0 / amounts[0, VOLUME], ratios)
-    gradient(core, T, ratios, mu)
+    packings = vector(count + 1)
+    for k in range(count - 1, -1, -1):
+        scale(part(row(amounts, k), MOLES, size), 1.0 / amounts[k, VOLUME], ratios)
+        gradient(core, T, ratios, mu)
+        packings[k] = last_packing(core)
     for i in range(size):
         mu[i] += core.particles[i] * log(ratios[i])
     gradient(core, T, trial, ratios)
+    packings[count] = last_packing(core)
     for i in range(size):
         excess = ratios[i] + core.particles[i] * log(trial[i]) - mu[i]
         ratios[i] = min(trial[i] / (density * z[i]) * exp(-excess / core.particles[i]), 1e100)
@@ -87,7 +91,7 @@ def _insert(
                 amounts[k, MOLES + i] = start[k, MOLES + i] * (1.0 - share) / whole
         energy = 0.0
         for k in range(count + 1):
-            energy += _settle(core, T, pi, row(amounts, k))
+            energy += _settle(core, T, pi, row(amounts, k), packings[k])
         if energy < before + 1e-14 * abs(before):
             return
         share *= 0.3
@@ -133,7 +137,7 @@ def _separate(core: Core, T: float, pi: float, z: Vector, amounts: Matrix) -> in
             amounts[k, MOLES + i] = z[i] * (1.0 if i % count == k else _IMPURITY * z[k])
     for step in range(_SUBSTITUTIONS + 1):
         for k in range(count):
-            if isnan(_settle(core, T, pi, row(amounts, k))):
+            if isnan(_settle(core, T, pi, row(amounts, k), nan)):
                 return 0
         if step < _SUBSTITUTIONS:
             _densities(amounts, count, rho)

@@ -24,6 +24,7 @@ from symeos.solvers.status import (
 
 PHASE_HEADER = 3
 SUM_TOLERANCE = 1e-6
+_FITS_ON_STACK = 4096
 
 _call_job = indirect(int, Core, float, float, Vector, int, Vector)
 
@@ -83,10 +84,12 @@ def _run(core: Core, job: int, a: float, b: float, z: Vector, option: int, out: 
 @entry
 def run_one(fluid: int, job: int, a: float, b: float, option: int, cells: Vector) -> int:
     """The job for one state. `cells` starts with z, and is overwritten by the results."""
-    storage = np.empty(storage_length(fluid))
-    z = vector(fluid_at(fluid).size)
+    z, length = vector(fluid_at(fluid).size), storage_length(fluid)
     for i in range(len(z)):
         z[i] = cells[i]
+    if length < _FITS_ON_STACK:
+        return _run(open_core(fluid, vector(length)), job, a, b, z, option, cells)
+    storage = np.empty(length)
     status = _run(open_core(fluid, storage), job, a, b, z, option, cells)
     keep(storage)
     return status

@@ -151,7 +151,8 @@ def _nearly_pure_seed(core: Core, plane: _Plane, main: int, ln_w: Vector) -> flo
     fill(rho, 0.0)
     rho[main] = 1.0
     set_isotherm(core, plane.T, rho)
-    density = liquid_density(core, plane.pi, DISTINCT | ROUGH)
+    is_gas = 1.02 * core.Tc[main] < plane.T and plane.pi < 0.5 * core.critical_density
+    density = nan if is_gas else liquid_density(core, plane.pi, DISTINCT | ROUGH)
     rho[main] = density if density > core.critical_density else _DENSE_SEED * core.critical_density
     gradient(core, plane.T, rho, ln_w)
     ln_density = log(rho[main])

@@ -9,6 +9,7 @@ from symeos.solvers.core import (
     gradient,
     hessian,
     last_output,
+    last_packing,
     pressure,
     set_isotherm,
 )
@@ -33,7 +34,7 @@ def _store_state(core: Core, T: float, P: float, v: float, z: Vector, out: Vecto
     rho = vector(len(z))
     scale(z, 1.0 / v, rho)
     pi = gradient(core, T, rho, vector(len(z)))
-    if last_output(core)[1 + core.full_size] >= 1.0:
+    if last_packing(core) >= 1.0:
         return INSIDE_COVOLUME
     if not isfinite(pi):
         return UNDEFINED

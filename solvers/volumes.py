@@ -7,7 +7,7 @@ stretch unseen. That keeps out the false branches that many equations have insid
 from math import exp, isnan, log, nan, sqrt
 
 from symeos.solvers.bracket import Bracket, narrowed, next_trial, width
-from symeos.solvers.core import Core, gradient, pressure, set_isotherm
+from symeos.solvers.core import RUNGS, Core, fluid_at, gradient, pressure, set_isotherm
 from symeos.solvers.jit import inline, jit
 from symeos.solvers.linear import clip, dot, scale
 from symeos.solvers.memory import Vector, part, vector
@@ -147,6 +147,17 @@ def _redlich_kwong_density(core: Core, T: float, target: float) -> float:
     return y / b
 
 
+@inline
+def _density_between_rungs(core: Core, T: float, target: float) -> float:
+    """Saturation pressure rises with T, so its two tabulated neighbours mostly settle the phase."""
+    fluid, rung, P = fluid_at(core.fluid), int(RUNGS * T / core.Tc[0]), target * core.R * T
+    if fluid.rung_P[rung] > P:
+        return vapor_density(core, target)
+    if fluid.rung_liquid[rung] > 0.0 and 0.0 < fluid.rung_P[rung + 1] < P:
+        return walk(core, target, fluid.rung_liquid[rung], LIQUID, EXACT)
+    return nan
+
+
 @jit
 def density_at(core: Core, T: float, x: Vector, target: float, branch: int) -> float:
     """The density of least Gibbs energy, or that of `branch` where there are two; else NaN."""
@@ -158,6 +169,10 @@ def density_at(core: Core, T: float, x: Vector, target: float, branch: int) -> f
         vapor = walk(core, target, start, VAPOR, EXACT) if target > 0.0 else nan
         if not isnan(vapor):
             return vapor
+    if core.full_size == 1 and branch == STABLE and core.Tc[0] > T:
+        clear = _density_between_rungs(core, T, target)
+        if not isnan(clear):
+            return clear
     # A separate vapour root needs a pressure below the critical, about 0.3 in these units.
     only_liquid = branch == LIQUID or target > core.critical_density * core.ideal
     if core.size == 1 and core.Tc[0] > T:
@@ -206,19 +221,19 @@ def _least_gibbs_root(core: Core, T: float, x: Vector, target: float) -> float:
 
 @jit
 def density_near(core: Core, T: float, x: Vector, target: float, packing: float) -> float:
-    """A rough root on the branch of an earlier one, given by its packing; else the stable root.
+    """A rough root on the branch of an earlier one, given by its packing, or else another.
 
     A packing of 0 stands for an ideal gas, and NaN for no earlier root.
     """
     set_isotherm(core, T, x)
-    start, density = packing / core.covolume, nan
+    start, density, other = packing / core.covolume, nan, STABLE
     if start == 0.0:
         density = walk(core, target, _vapor_start(core, target), VAPOR, ROUGH)
     elif start < core.critical_density:
         density = walk(core, target, min(start, 3.0 * target / core.ideal), VAPOR, ROUGH)
     elif start >= core.critical_density:
-        density = walk(core, target, start, LIQUID, ROUGH)
-    return density_at(core, T, x, target, STABLE) if isnan(density) else density
+        density, other = walk(core, target, start, LIQUID, ROUGH), VAPOR
+    return density_at(core, T, x, target, other) if isnan(density) else density
 
 
 @jit

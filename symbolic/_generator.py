@@ -87,6 +87,8 @@ def _described(parameter: Parameter) -> dict[str, Any]:
 
 def _literal(value: Any) -> str:
     text = pformat(_plain(value), width=92, compact=True, sort_dicts=False)
+    if isinstance(value, str):
+        text = text.removeprefix("(").removesuffix(")").replace("\n ", "\n")
     return "(\n    " + text.replace("\n", "\n    ") + "\n)" if "\n" in text else text
 
 

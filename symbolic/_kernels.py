@@ -71,7 +71,7 @@ def _model_program(model: Model) -> Program:
         "constants": constants,
         "mixing": [Output("covolume", covolume)],
         "pressure": _outputs(derive, "a", a, ["V", "VV", "VVV"]),
-        "gradient": _outputs(derive, "psi", psi, ["", "i"]) + [Output("packing", packing)],
+        "gradient": [*_outputs(derive, "psi", psi, ["", "i"]), Output("packing", packing)],
         "hessian": _outputs(derive, "psi", psi, ["", "T", "TT", "i", "iT", "ij"]),
         "critical": _outputs(derive, "psi", psi, ["sssT", "siT", "sssi", "sij"]),
     }

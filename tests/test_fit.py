@@ -155,10 +155,11 @@ def test_a_row_that_fails_on_the_way_does_not_hold_the_fit(isotherms):
     assert result.values["kij"] == pytest.approx(0.11, abs=1e-7)
 
 
+@pytest.mark.filterwarnings("ignore::symeos.FailedRowsWarning")
 def test_a_boundary_at_kilobars_is_not_taken_for_the_measured_one():
     table = {"T_K": [220, 270], "P_bar": [24.57, 123.41], "x_N2": [0.0269, 0.40]}
     fluid = Fluid("soave_covolume", ["CO2", "N2"], kij=-0.08, lij=-0.06)
-    assert fluid.bubble_point(T=270.0, z=[0.6, 0.4]).P > 1000e5
+    assert fluid.flash(T=270.0, P=2e9, z=[0.6, 0.4]).phase_count == 2
     (measured,) = measurements_in(fluid, {"bubble points": table}, 0)
     assert [x[:13] for x in measured.predict(fluid, ["kij"]).status] == ["ok", "no such state"]
 

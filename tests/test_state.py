@@ -172,3 +172,13 @@ def test_parameters_by_number_array_and_name():
     changed = fluid.with_parameters(kij={("N2", "CO2"): -0.03})
     assert changed.parameters["kij"].tolist() == [[0, 0.1, -0.03], [0.1, 0, 0.1], [-0.03, 0.1, 0]]
     assert changed.parameters["omega"].tolist() == [0.22394, 0.01142, 0.04]
+
+
+def test_long_arrays_of_a_pure_fluid_choose_the_same_roots():
+    rng, short, long = np.random.default_rng(0), *(symeos.Fluid("soave", "CO2") for _ in range(2))
+    T = rng.uniform(60, 304.1, 1800)
+    P = short.saturation(T=T).P * np.exp(rng.normal(size=1800) * rng.choice([1e-6, 0.05, 3], 1800))
+    expected = np.concatenate([short.state(T=T[k::2], P=P[k::2]).v for k in range(2)])
+    v = long.state(T=T, P=P).v
+    assert long._engine.record["rung_P"].any() and not short._engine.record["rung_P"].any()
+    np.testing.assert_allclose(np.r_[v[::2], v[1::2]], expected, rtol=1e-12)

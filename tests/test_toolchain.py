@@ -181,7 +181,7 @@ def run_installed(site):
     before = sorted(site.rglob("*"))
     (site.parent / "solvers.py").write_text("raise SystemExit('shadowed')")
     code = (
-        "import sys, symeos.cli; assert symeos.__file__.startswith(sys.argv.pop(1)), symeos.__file__\n"
+        "import sys, symeos.cli\nassert symeos.__file__.startswith(sys.argv.pop(1))\n"
         "symeos.cli.main()"
     )
     result = subprocess.run(

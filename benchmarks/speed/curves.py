@@ -38,7 +38,7 @@ def report() -> str:
         "teqp": lambda: [
             x["p / Pa"] for x in teqp.trace_critical_arclength_binary(pure.T, pure.z / pure.v)
         ],
-        "yaeos": lambda: yaeos.critical_line([1, 0], [0, 1])[0]["P"] * 1e5,
+        "yaeos": lambda: yaeos.critical_line([1, 0], [0, 1])["P"] * 1e5,
     }
     envelopes = {
         "symeos": lambda: fluid.envelope(z).P,

@@ -26,7 +26,8 @@ for threads in (1, None, 1, None):
     started = time.perf_counter()
     fluid.flash(T=T, P=4e6, z=z)
     times.append(time.perf_counter() - started)
-print(min(times[::2]), min(times[1::2]), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
+added = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
+print(min(times[::2]), min(times[1::2]), added)
 """
 _CRITICAL = _SETUP + "fluid.critical_point(z)"
 _BARE = "import numba\n@numba.njit(cache=True)\ndef f(x):\n    return x + 1\nf(1.0)\n"
@@ -34,7 +35,8 @@ _NEW_CUBIC = """
 import symeos
 from symeos.symbolic import Model
 from symeos.symbolic.models import cubic_terms as cubic
-a, b = cubic.pure_constants(cubic.PENG_ROBINSON_OMEGAS, cubic.soave_alpha(lambda c: 0.4 + cubic.omega[c]))
+alpha = cubic.soave_alpha(lambda c: 0.4 + cubic.omega[c])
+a, b = cubic.pure_constants(cubic.PENG_ROBINSON_OMEGAS, alpha)
 D, B = cubic.one_fluid(a, b)
 model = Model("new", residual=cubic.cubic_residual(D, B, 2.4, -0.4), covolume=B)
 symeos.Fluid(model, ["CO2", "CH4"]).critical_point([0.8, 0.2])

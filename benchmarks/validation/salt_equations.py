@@ -1,4 +1,4 @@
-"""The two equations of state for H2O-NaCl beside the correlation of Driesner and Heinrich (2007)."""
+"""The equations of state for H2O-NaCl beside the correlation of Driesner and Heinrich (2007)."""
 
 import warnings
 from pathlib import Path
@@ -64,4 +64,5 @@ def report(_data: Path) -> str:
     points = [
         f"{what}: {source}" for what in ("Critical P, bar", "Critical x") for source in sources
     ]
-    return f"{markdown_table(['°C', 'bar', *phases], pairs)}\n\n{markdown_table(['°C', *points], critical)}"
+    first = markdown_table(["°C", "bar", *phases], pairs)
+    return f"{first}\n\n{markdown_table(['°C', *points], critical)}"
