@@ -68,6 +68,7 @@ def _draw(ax: Any, curve: Any) -> None:
             place = (curve.T[row], curve.P[row] / 1e5)
             ax.plot(*place, "o", color=INK, markersize=5, zorder=3)
             ax.annotate(name, place, xytext=(5, -10), textcoords="offset points", fontsize="small")
+            ax.set_xmargin(0.1)  # room for the name
 
 
 def _draw_envelope(ax: Any, envelope: Envelope) -> None:

@@ -4,6 +4,7 @@ import contextlib
 import multiprocessing
 import os
 import tempfile
+from collections.abc import Iterator
 from typing import Any
 
 import symeos
@@ -35,15 +36,26 @@ THERMOPACK_LIMITS = {
 """With its default limits it ends the process on half of these."""
 
 
+@contextlib.contextmanager
+def _fortran_silenced() -> Iterator[None]:
+    terminal = os.dup(1)
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        os.dup2(terminal, 1)
+        os.close(terminal)
+
+
 def thermopack_type(model: Any) -> int:
     """In a folder of its own, because it leaves a file behind."""
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder), _fortran_silenced():
         return model.global_binary_plot(**THERMOPACK_LIMITS)[0]
 
 
 def _ask_thermopack(fluid: symeos.Fluid, answer: Any) -> None:
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    os.dup2(1, 2)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
     answer.value = thermopack_type(thermopack_model(fluid))
 
 

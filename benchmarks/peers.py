@@ -1,10 +1,14 @@
 """The peer libraries, each set up with the constants of one of our Peng-Robinson fluids."""
 
+import os
 from typing import Any
 
 import numpy as np
 
 import symeos
+
+# Fortran's chatter can be silenced only if it is not held back until the process ends.
+os.environ.setdefault("GFORTRAN_UNBUFFERED_PRECONNECTED", "y")
 
 
 def _constants(fluid: symeos.Fluid) -> list[Any]:

@@ -35,7 +35,7 @@ def _equation(left: str, right: Any) -> str:
     for term in map(_latex, sympy.Add.make_args(right)):
         if lines[-1] and len(lines[-1]) + len(term) > _LINE_LENGTH:
             lines.append("")
-        lines[-1] += term if lines == [""] or term.startswith("-") else f" + {term}"
+        lines[-1] += term if lines == [""] else f" {term}" if term[0] == "-" else f" + {term}"
     body = " \\\\\n&\\quad ".join(lines)
     return f"```math\n\\begin{{aligned}}\n{left} &= {body}\n\\end{{aligned}}\n```"
 
@@ -151,8 +151,17 @@ def api_reference() -> str:
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 
+def model_index() -> str:
+    blocks = ["# Models", "[Fluids](../accuracy/fluids.md) says which model suits which fluid."]
+    for title, kind in (("Equations of state", symbolic.Model), ("Potentials", symbolic.Potential)):
+        models = [model for model in map(shipped, shipped_names()) if isinstance(model, kind)]
+        rows = [f"| [{model.name}]({model.name}.md) | {model.description} |" for model in models]
+        blocks += [f"## {title}", "\n".join(["| Name | What it is |", "|---|---|", *rows])]
+    return "\n\n".join(blocks) + "\n"
+
+
 def rendered_pages() -> dict[Path, str]:
-    pages = {DOCS / "api.md": api_reference()}
+    pages = {DOCS / "api.md": api_reference(), DOCS / "models" / "README.md": model_index()}
     for name in shipped_names():
         page = DOCS / "models" / f"{name}.md"
         text = page.read_text(encoding="utf-8")

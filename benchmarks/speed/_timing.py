@@ -7,7 +7,9 @@ from typing import Any
 
 import symeos
 
-_ROUNDS, _ROUND_SECONDS = 7, 0.02
+_ROUNDS, _ROUND_SECONDS = 9, 0.02
+PEAK_MEGABYTES = "int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) / 1024"
+"""Code for a child process. Its `ru_maxrss` would start at the peak of its parent."""
 
 
 def best_seconds(calls: Mapping[str, Callable[[], Any]]) -> dict[str, float]:

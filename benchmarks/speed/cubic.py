@@ -99,18 +99,21 @@ def _row(job: str, case: Case, T: Any, z: Any) -> list[Any]:
     def one_by_one(function: Callable[[float, Any], Any]) -> Callable[[], Any]:
         return lambda: [function(T, z) for T, z in states]
 
-    single = best_seconds(
-        {name: one_by_one(f) for name, f in (able | {"symeos": case.ours}).items()}
-    )
-    ours = single.pop("symeos") / len(T)
-    copies = max(1, int((0.2 if job.startswith("fugacity") else 0.03) / (ours * len(T))))
+    def at_once(count: int | None) -> Callable[[], Any]:
+        def call() -> Any:
+            with threads(count):
+                return case.ours(*many)
+
+        return call
+
+    each = best_seconds({"": one_by_one(case.ours)})[""] / len(T)
+    copies = max(1, int((0.5 if job.startswith("fugacity") else 0.08) / (each * len(T))))
     many = np.tile(T, copies), np.tile(z, (copies, 1))
-    times = [ours]
-    for count in (1, None):
-        with threads(count):
-            times.append(best_seconds({"": lambda: case.ours(*many)})[""] / len(many[0]))
-    fastest = min(single, key=single.__getitem__)
-    theirs = single[fastest] / len(T)
+    ours = {"call": one_by_one(case.ours), "thread": at_once(1), "cores": at_once(None)}
+    best = best_seconds({name: one_by_one(peer) for name, peer in able.items()} | ours)
+    times = [best["call"] / len(T), best["thread"] / len(many[0]), best["cores"] / len(many[0])]
+    fastest = min(able, key=best.__getitem__)
+    theirs = best[fastest] / len(T)
     left_out = ", ".join(name for name in case.theirs if name not in able)
     cells = [f"{duration(seconds)} ({theirs / seconds:.1f}x)" for seconds in times]
     return [job, z.shape[1], f"{fastest} {duration(theirs)}", *cells, left_out]

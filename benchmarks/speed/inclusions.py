@@ -13,15 +13,16 @@ import numpy as np
 
 import symeos
 from benchmarks.reports import markdown_table
+from benchmarks.speed._timing import PEAK_MEGABYTES
 from symeos import geology
 
-_COMMAND = """
-import resource, sys, time
+_COMMAND = f"""
+import time
 from symeos.cli import main
 try:
     main()
 except SystemExit:
-    print(time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+    print(time.process_time(), {PEAK_MEGABYTES})
 """
 
 

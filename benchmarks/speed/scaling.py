@@ -10,23 +10,23 @@ import time
 from pathlib import Path
 
 from benchmarks.reports import markdown_table
-from benchmarks.speed._timing import duration
+from benchmarks.speed._timing import PEAK_MEGABYTES, duration
 
 _SETUP = """
-import resource, sys, time, numpy as np, symeos
+import time, numpy as np, symeos
 fluid, z = symeos.Fluid("peng_robinson", ["CO2", "CH4"], kij=0.1), [0.8, 0.2]
 """
 _FLASHES = """
 fluid.flash(T=[250.0], P=4e6, z=z)
 T, times = np.linspace(230, 270, {rows}), []
-before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+before = {peak}
 print(flush=True)
-for threads in (1, None, 1, None):
+for threads in (1, None) * 3:
     symeos.set_threads(threads)
     started = time.perf_counter()
     fluid.flash(T=T, P=4e6, z=z)
     times.append(time.perf_counter() - started)
-added = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
+added = {peak} - before
 print(min(times[::2]), min(times[1::2]), added)
 """
 _CRITICAL = _SETUP + "fluid.critical_point(z)"
@@ -73,7 +73,7 @@ def _start_up() -> str:
 
 
 def _interruption() -> float:
-    command = [sys.executable, "-c", _SETUP + _FLASHES.format(rows=1_000_000)]
+    command = [sys.executable, "-c", _SETUP + _FLASHES.format(rows=1_000_000, peak=0)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         assert process.stdout
         process.stdout.readline()
@@ -86,14 +86,14 @@ def _interruption() -> float:
 def report() -> str:
     rows = []
     for count in (100_000, 1_000_000):
-        command = [sys.executable, "-c", _SETUP + _FLASHES.format(rows=count)]
-        one, every, kilobytes = map(float, subprocess.check_output(command).split())
+        command = [sys.executable, "-c", _SETUP + _FLASHES.format(rows=count, peak=PEAK_MEGABYTES)]
+        one, every, megabytes = map(float, subprocess.check_output(command).split())
         rows.append(
             [
                 f"{count:,}",
                 duration(one),
                 f"{duration(every)} ({one / every:.2f}x)",
-                f"{kilobytes / 1024:.0f} MB",
+                f"{megabytes:.0f} MB",
             ]
         )
     table = markdown_table(["T-P flashes", "One thread", "All cores", "Memory added"], rows)

@@ -6,6 +6,7 @@ from matplotlib import pyplot
 
 import symeos
 from docs.gallery._closed_loop import fluid as closed_loop
+from docs.gallery._legend import one_legend
 from symeos._figures import INK, legend
 
 
@@ -27,7 +28,8 @@ def types() -> Any:
         _fluid("CH4", "n-C6H14"),
         closed_loop(),
     ]
-    return [x.phase_diagram().plot(ax) for x, ax in zip(fluids, _panels(2, 3), strict=True)][-1]
+    panels = [x.phase_diagram().plot(ax) for x, ax in zip(fluids, _panels(2, 3), strict=True)]
+    return one_legend(panels)
 
 
 def sections() -> Any:
@@ -50,7 +52,7 @@ def fixed_composition() -> Any:
 
 FIGURES = {
     "critical-line": lambda: _fluid("CO2", "CH4", kij=0.1).critical_lines().plot(),
-    "diagram-co2-ch4": lambda: _fluid("CO2", "CH4", kij=0.1).phase_diagram().plot(),
+    "readme": lambda: symeos.Fluid("van_der_waals", ["CO2", "CH4"], kij=0.1).phase_diagram().plot(),
     "diagram-types": types,
     "sections": sections,
     "fixed-composition": fixed_composition,

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib import pyplot
 
 import symeos
+from docs.gallery._legend import one_legend
 from symeos import geology
 from symeos._figures import BLUE, INK, RED, axes, legend
 from symeos._plots import END_POINTS, LINES
@@ -39,8 +40,7 @@ def _fluid(**alphas: float) -> symeos.Fluid:
 
 def _projections(cases: list[Any]) -> Any:
     rows = len(cases) // 3
-    figure, panels = pyplot.subplots(rows, 3, figsize=(13, 3.6 * rows + 0.4), layout="constrained")
-    entries = {}
+    _, panels = pyplot.subplots(rows, 3, figsize=(13, 3.6 * rows + 0.4), layout="constrained")
     for ax, (number, alpha1, alpha2, T, P) in zip(panels.ravel(), cases, strict=True):
         diagram = _fluid(alpha1=alpha1, alpha2=alpha2).phase_diagram()
         title = rf"{number}: $\alpha_1$ = {alpha1}, $\alpha_2$ = {alpha2}, {diagram.subtype}"
@@ -53,9 +53,7 @@ def _projections(cases: list[Any]) -> Any:
         for point in diagram.end_points:
             marker, color, label = END_POINTS[point.kind]
             ax.plot(point.T, point.P / point.T, marker, color=color, label=label, markersize=5)
-        entries |= dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=7, frameon=False)
-    return ax
+    return one_legend(panels.ravel())
 
 
 def _global(alpha1: Any, alpha2: Any) -> Any:
