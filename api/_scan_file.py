@@ -26,7 +26,7 @@ def read_scan(path: Path) -> tuple[dict[str, Any], list[dict[str, Any]], int]:
         try:
             records += [json.loads(line)] if line.strip() else []
         except ValueError:
-            if 1 < number == len(lines):
+            if 1 < number == len(lines) and not line.endswith(b"\n"):
                 length -= len(line)
             elif records:
                 raise InputError(f"Line {number} of {path} is damaged; delete that line.") from None
@@ -34,8 +34,11 @@ def read_scan(path: Path) -> tuple[dict[str, Any], list[dict[str, Any]], int]:
                 break
     if not records or not isinstance(records[0], dict) or records[0].get("format") != FORMAT:
         raise InputError(f"{path} is not a symeos scan (JSON lines in UTF-8).")
-    if records[0]["version"] > FORMAT_VERSION:
-        raise InputError(f"{path} has format {records[0]['version']}; upgrade symeos to read it.")
+    version = records[0].get("version")
+    if not isinstance(version, int) or not all(isinstance(x, dict) for x in records):
+        raise InputError(f"{path} is damaged: it needs a whole version and an object on each line.")
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path} has format {version}; upgrade symeos to read it.")
     return records[0], records[1:], length
 
 

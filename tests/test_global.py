@@ -98,6 +98,22 @@ def test_a_stored_scan_of_format_1_opens_whole(finished):
     pyplot.close("all")
 
 
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda text: text.replace('"version": 1', '"version": "1"'),
+        lambda text: text.rstrip() + ",\n",
+        lambda text: text + "[1]\n",
+    ],
+    ids=["version as text", "whole last line", "not an object"],
+)
+def test_a_damaged_scan_is_refused(damage, tmp_path):
+    path = tmp_path / "scan.jsonl"
+    path.write_text(damage(STORED.read_text()))
+    with pytest.raises(symeos.InputError, match="damaged"):
+        symeos.GlobalPhaseDiagram.load(path)
+
+
 def test_a_failed_cell_is_reported_and_the_rest_is_kept(symeos_command, tmp_path):
     """Through the command, and so on the default pool of processes."""
     axes = ["--x", "Tc[CH4]=-100,190.564", "--y", "kij=0.05,0.1"]
