@@ -84,7 +84,7 @@ def classify(
 
 def _ends_at_once(branch: _Branch) -> bool:
     """Unstable right beside the pure component, and with no phase to account for it."""
-    return (
+    return bool(
         branch.end is not None and branch.end.x is None and np.ptp(branch.path.points[:, 0]) < 1e-4
     )
 

@@ -3,6 +3,7 @@
 import argparse
 import multiprocessing
 import os
+import signal
 import warnings
 from collections import Counter
 from collections.abc import Callable
@@ -18,7 +19,8 @@ from benchmarks.sweep import MIXTURES, States, count_faults, fluid_of, hard_stat
 
 _WRONG_BY = 1e-6
 """A peer's answer counts as wrong if its Gibbs energy is this much higher, in RT."""
-_PATIENCE_SECONDS = 5.0
+_PATIENCE_SECONDS = 0.025
+"""Processor time for one flash: hundreds of times the usual."""
 
 Flasher = Callable[[float, float, Any], tuple[float, Any, Any]]
 
@@ -57,7 +59,9 @@ def _yaeos(fluid: symeos.Fluid) -> Flasher:
 
     def flash(T: float, P: float, z: Any) -> tuple[float, Any, Any]:
         split = model.flash_pt(z, P / 1e5, T)
-        return (split["beta"], split["x"], split["y"]) if not split["beta"] <= 0 else (0.0, z, z)
+        # With no split it gives fractions that are all 1, and an arbitrary beta.
+        one_phase = (split["x"] == 1).all() or split["beta"] <= 0 or split["beta"] >= 1
+        return (0.0, z, z) if one_phase else (split["beta"], split["x"], split["y"])
 
     return flash
 
@@ -65,14 +69,14 @@ def _yaeos(fluid: symeos.Fluid) -> Flasher:
 _PEERS = {"feos": _feos, "thermopack": _thermopack, "yaeos": _yaeos}
 
 
-def _work(peer: str, name: str, states: States, shared: Any, progress: Any) -> None:
+def _work(flash: Flasher, states: States, shared: Any, progress: Any) -> None:
     for stream in (1, 2):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-    flash = _PEERS[peer](fluid_of(name))
     answers = np.frombuffer(shared).reshape(len(states.T), -1)
     while progress.value < len(states.T):
         k = progress.value
         progress.value += 1
+        signal.setitimer(signal.ITIMER_VIRTUAL, _PATIENCE_SECONDS)
         try:
             answers[k] = np.hstack(flash(states.T[k], states.P[k], states.z[k]))
         except BaseException:  # a Rust panic is not an Exception
@@ -80,22 +84,15 @@ def _work(peer: str, name: str, states: States, shared: Any, progress: Any) -> N
 
 
 def _answers(peer: str, name: str, states: States) -> Any:
-    """In a child process, which is replaced when the peer ends it or hangs."""
-    context = multiprocessing.get_context("fork")
+    """In a child process, which is replaced when the peer or the timer ends it."""
+    context, flash = multiprocessing.get_context("fork"), _PEERS[peer](fluid_of(name))
     shared = context.RawArray("d", len(states.T) * (1 + 2 * states.z.shape[1]))
     answers, progress = np.frombuffer(shared).reshape(len(states.T), -1), context.RawValue("q", 0)
     answers[:] = np.nan
     while progress.value < len(states.T):
-        child = context.Process(target=_work, args=(peer, name, states, shared, progress))
-        started, seen = progress.value, -1
+        child = context.Process(target=_work, args=(flash, states, shared, progress))
         child.start()
-        while child.is_alive() and seen != progress.value:
-            seen = progress.value
-            child.join(_PATIENCE_SECONDS)
-        child.kill()
         child.join()
-        if progress.value == started:
-            raise SystemExit(f"{peer} does not start.")
     return answers
 
 
