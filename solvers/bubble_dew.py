@@ -41,6 +41,8 @@ _MOST_POINTS = 500
 _RANK, _SAW_METASTABLE, _SAW_NORMAL, _SAW_FAILURE, _QUEUED = range(5)
 _MOST_BRANCHES = 8
 _ABNORMAL = 10.0
+_TOUCHING = 1e-10
+"""A given T or P this close to the cricondentherm or cricondenbar is on it."""
 _SECOND_LIQUID = 2.7
 """A retrograde point between phases this far above their critical density is no bubble or drop."""
 
@@ -127,7 +129,7 @@ def _cross(core: Core, search: _Search, points: Matrix, tangents: Matrix, bracke
 @jit
 def _search_curve(core: Core, search: _Search, points: Matrix, tangents: Matrix) -> None:
     held, level = search.held, log(search.given)
-    x, weights = vector(points.shape[1]), vector(points.shape[1])
+    x, t, weights = vector(points.shape[1]), vector(points.shape[1]), vector(points.shape[1])
     fill(weights, 0.0)
     weights[held] = 1.0
     for k in range(len(points) - 1):
@@ -140,6 +142,10 @@ def _search_curve(core: Core, search: _Search, points: Matrix, tangents: Matrix)
                     core, search, points, tangents, Bracket(at, before, turning, x[held] - level)
                 )
                 at, before = turning, x[held] - level
+                touches = abs(before) < _TOUCHING
+                if touches and point_between(core, search.problem, points, tangents, at, x, t):
+                    x[held] = level
+                    _consider(core, search, x, t)
         _cross(core, search, points, tangents, Bracket(at, before, k + 1.0, after))
 
 

@@ -175,3 +175,15 @@ def test_isochore_bends_at_homogenization():
     above = Th + 1e-3 < curve.T
     assert curve.P[above] == pytest.approx(fluid.state(T=curve.T[above], v=v, z=z).P, rel=1e-12)
     assert (np.diff(curve.P) > 0).all()
+
+
+@pytest.mark.parametrize("rounding", [-2e-11, 0.0, 2e-11])
+def test_the_extremes_of_an_envelope_are_bubble_or_dew_points(rounding):
+    fluid, z = symeos.Fluid("peng_robinson", ["CO2", "C2H6"], kij=0.13), [0.125, 0.875]
+    envelope = fluid.envelope(z)
+    top, hottest = envelope.cricondenbar, envelope.cricondentherm
+    bubble = fluid.bubble_point(P=top.P * (1 + rounding), z=z)
+    dew = fluid.dew_point(T=hottest.T * (1 + rounding), z=z)
+    assert [bubble.T, dew.P] == pytest.approx([top.T, hottest.P], rel=1e-5)
+    with pytest.raises(symeos.NoSuchStateError):
+        fluid.bubble_point(P=top.P * (1 + 1e-8), z=z)
