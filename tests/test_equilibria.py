@@ -184,6 +184,6 @@ def test_the_extremes_of_an_envelope_are_bubble_or_dew_points(rounding):
     top, hottest = envelope.cricondenbar, envelope.cricondentherm
     bubble = fluid.bubble_point(P=top.P * (1 + rounding), z=z)
     dew = fluid.dew_point(T=hottest.T * (1 + rounding), z=z)
-    assert [bubble.T, dew.P] == pytest.approx([top.T, hottest.P], rel=1e-5)
+    np.testing.assert_allclose([bubble.T, dew.P], [top.T, hottest.P], rtol=1e-5)
     with pytest.raises(symeos.NoSuchStateError):
         fluid.bubble_point(P=top.P * (1 + 1e-8), z=z)
