@@ -43,7 +43,8 @@ class Job:
 
 
 _COVOLUME = Job(covolume_job, "covolume", "T")
-SATURATION = Job(saturation_job, "saturation", "T")
+SATURATION = tuple(Job(saturation_job, "saturation", given) for given in "TP")
+"""At given T, then at given P."""
 
 
 @cache
@@ -108,7 +109,7 @@ class Engine(Binding):
         """Tabulate a pure fluid's saturation, within its range, for the choice between roots."""
         T = self.landmarks["Tc"][0] * np.arange(RUNGS + 1) / RUNGS
         T[max(0.3 * T[-1], self.T_range[0] if self.T_range else 0.0) > T] = np.nan
-        cells, _ = self.run(SATURATION, T, 0.0, None, 0, 2 * self.phase_length, quiet=True)
+        cells, _ = self.run(SATURATION[0], T, 0.0, None, 0, 2 * self.phase_length, quiet=True)
         self.record["rung_liquid"] = np.nan_to_num(1 / cells[:, 2])
         self.record["rung_P"] = np.nan_to_num(cells[:, 1])
 

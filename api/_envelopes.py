@@ -117,7 +117,7 @@ def saturation_cells(engine: Engine, component: int, T_min: float) -> list[Array
     """Liquid and vapour from `T_min` up to the critical point, more closely spaced near it."""
     critical = pure_critical_cells(engine, component)
     T = critical[0] - (critical[0] - T_min) * np.linspace(1, 0, 61)[:-1] ** 2
-    cells, codes = engine.run(SATURATION, T, 0.0, critical[3:], 0, 2 * engine.phase_length, True)
+    cells, codes = engine.run(SATURATION[0], T, 0.0, critical[3:], 0, 2 * engine.phase_length, True)
     return [np.vstack([half, critical]) for half in np.hsplit(cells[codes == 0], 2)]
 
 

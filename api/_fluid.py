@@ -10,7 +10,7 @@ from symeos import _critical_lines, _diagrams, _envelopes, _sections
 from symeos._binding import checked_components
 from symeos._curves import Curves, Spinodal
 from symeos._derivatives import checked_derivative
-from symeos._engine import Engine, Job, number
+from symeos._engine import SATURATION, Engine, Job, number
 from symeos._equilibria import Coexistence, Flash, Homogenization, Isochore, is_stable
 from symeos._errors import InputError, suggestion
 from symeos._models import module_of
@@ -36,7 +36,6 @@ _CRITICAL = Job(critical_points.critical_job, "critical point", "", ("critical",
 _FLASH_TP = Job(flash.flash_TP_job, "flash", "TP")
 _FLASH_TV = Job(flash.flash_Tv_job, "flash", "Tv")
 _HOMOGENIZATION = Job(homogenization.homogenization_job, "homogenization", "v")
-_SATURATION = tuple(Job(saturation.saturation_job, "saturation", given) for given in "TP")
 _BUBBLE = tuple(Job(bubble_dew.boundary_job, "bubble point", given) for given in "TP")
 _DEW = tuple(Job(bubble_dew.boundary_job, "dew point", given) for given in "TP")
 _BRANCHES = {"stable": volumes.STABLE, "liquid": volumes.LIQUID, "vapor": volumes.VAPOR}
@@ -200,7 +199,7 @@ class Fluid:
             raise InputError(
                 "Saturation is for one component. Pick one with z, or ask for a bubble point."
             )
-        return self._coexistence(_SATURATION, T, P, z, 0)
+        return self._coexistence(SATURATION, T, P, z, 0)
 
     def bubble_point(
         self,

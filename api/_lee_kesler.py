@@ -12,7 +12,7 @@ from symeos._engine import Engine, Job, number, numbers
 from symeos._errors import InputError, RangeWarning, suggestion
 from symeos._models import module_of
 from symeos._parameters import Array, Parameters
-from symeos._results import Solved, phase_columns
+from symeos._results import OnePhase, phase_columns
 from symeos._status import error_for, warn, warn_of_failures
 from symeos.solvers import status
 from symeos.solvers.jobs import PHASE_HEADER, SUM_TOLERANCE
@@ -38,20 +38,10 @@ _METHOD.__dict__.update(
 )
 
 
-class LeeKeslerVolume(Solved):
+class LeeKeslerVolume(OnePhase):
     """The molar volume of one phase, or of an array of them."""
 
     __slots__ = ()
-
-    @property
-    def v(self) -> Any:
-        """Molar volume, m3/mol."""
-        return self._column(2)
-
-    @property
-    def z(self) -> Array:
-        """Mole fractions."""
-        return self._columns(PHASE_HEADER, self._engine.phase_length)
 
     def table(self) -> dict[str, Any]:
         columns = {"T_K": self.T, "P_bar": self.P / 1e5}

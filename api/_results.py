@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from symeos._parameters import Array
 from symeos._status import status_text
+from symeos.solvers.jobs import PHASE_HEADER
 
 _SHOWN_ROWS = 10
 
@@ -113,6 +115,22 @@ class Solved(Tabular):
 
     def __reduce__(self) -> Any:
         return type(self), (self._engine, self._cells, self._codes)
+
+
+class OnePhase(Solved):
+    """Cells that begin with the T, P, v and z of one phase."""
+
+    __slots__ = ()
+
+    @property
+    def v(self) -> Any:
+        """Molar volume, m3/mol."""
+        return self._column(2)
+
+    @property
+    def z(self) -> Array:
+        """Mole fractions."""
+        return self._columns(PHASE_HEADER, self._engine.phase_length)
 
 
 def phase_columns(components: Any, v: Any, z: Any, suffix: str = "") -> dict[str, Any]:

@@ -165,7 +165,7 @@ class _Builder:
         ((variable, value),) = self.given.items()
         width, option = 2 * self.engine.phase_length, AT_PRESSURE * (variable == PRESSURE)
         for component, z in enumerate(np.eye(2)):
-            cells, code = self.engine.run(SATURATION, value, 0.0, z, option, width, quiet=True)
+            cells, code = self.engine.run(SATURATION[0], value, 0.0, z, option, width, quiet=True)
             if code == 0:
                 saturated = Coexistence(self.engine, cells, None)
                 phases = (saturated.liquid, saturated.vapor)

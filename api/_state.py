@@ -8,9 +8,8 @@ from symeos._engine import Job
 from symeos._errors import InputError
 from symeos._parameters import Array
 from symeos._potential import Mixture, PotentialTerms
-from symeos._results import Solved, frozen, phase_columns
+from symeos._results import OnePhase, frozen, phase_columns
 from symeos._substances import substances
-from symeos.solvers.jobs import PHASE_HEADER
 from symeos.solvers.states import derivatives_job
 
 _DERIVATIVES = Job(derivatives_job, "state", "Tv")
@@ -44,23 +43,13 @@ def _per_component(value: Any) -> Array:
     return np.asarray(value)[..., None]
 
 
-class State(Solved):
+class State(OnePhase):
     """A homogeneous fluid, or an array of them. All is molar and SI; components are the last axis.
 
     Residual properties are relative to the ideal gas at the same T and v.
     """
 
     __slots__ = ()
-
-    @property
-    def v(self) -> Any:
-        """Molar volume, m3/mol."""
-        return self._column(2)
-
-    @property
-    def z(self) -> Array:
-        """Mole fractions."""
-        return self._columns(PHASE_HEADER, self._engine.phase_length)
 
     @property
     def ln_phi(self) -> Array:

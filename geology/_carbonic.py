@@ -20,9 +20,9 @@ from symeos.geology._carbonic_models import (
 from symeos.geology._carbonic_search import CRITICAL, EITHER, Seen
 from symeos.geology._inclusion import mode_codes
 from symeos.geology._rows import Rows, quietly
+from symeos.solvers.jobs import SUM_TOLERANCE
 
 TOLERANCE = 1.0
-_SUM_TOLERANCE = 1e-6
 _LEAST_FRACTION = 1e-9
 _BATCH = 1000
 """Rows whose curves are in memory at once."""
@@ -110,7 +110,7 @@ def checked_fractions(rows: Rows, fractions: Mapping[str, Any]) -> Array:
     z = np.column_stack([rows[x] if x in fractions else np.zeros(rows.size) for x in GASES])
     rows.fail(~(z >= 0).all(axis=1), InputError, "mole fractions must not be negative or NaN")
     whole = z.sum(axis=1)
-    unclosed = ~(abs(whole - 1) <= _SUM_TOLERANCE)
+    unclosed = ~(abs(whole - 1) <= SUM_TOLERANCE)
     rows.fail(unclosed, InputError, "mole fractions must sum to 1", lambda: f", not {whole[0]:.8g}")
     z = np.where(rows.ok[:, None], np.where(z > _LEAST_FRACTION, z, 0.0), 1.0)
     return z / z.sum(axis=1, keepdims=True)
